@@ -1,0 +1,26 @@
+/* Every difference between the PETSc versions that kspshadow builds against. */
+#ifndef KSPSHADOW_PETSCVERSIONS_H
+#define KSPSHADOW_PETSCVERSIONS_H
+
+#include <petscsys.h>
+
+#if PETSC_VERSION_LT(3, 18, 0)
+  #error "kspshadow needs PETSc 3.18 or later"
+#endif
+
+#if PETSC_VERSION_LT(3, 19, 0)
+  #define PETSC_SUCCESS 0
+#endif
+
+#if PETSC_VERSION_LT(3, 20, 0)
+  #define PetscAssertPointer(pointer, argument) PetscValidPointer(pointer, argument)
+#endif
+
+/* The type of the PetscOptionsObject parameter */
+#if PETSC_VERSION_LT(3, 23, 0)
+typedef PetscOptionItems *OptionItems;
+#else
+typedef PetscOptionItems OptionItems;
+#endif
+
+#endif
