@@ -1,26 +1,32 @@
+# kspshadow. docs/install.md describes the targets and the settings.
 BUILD  ?= build
 CFLAGS ?= -O2 -g
+PREFIX ?= /usr/local
+JOBS   ?= $(shell getconf _NPROCESSORS_ONLN)
 
-PETSC_PC := $(if $(PETSC_DIR),$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig/PETSc.pc,PETSc)
-CC       := $(shell pkg-config --variable=ccompiler $(PETSC_PC))
-INCLUDES := -Iinclude -Iconfig $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PETSC_PC)))
-LIBS     := $(shell pkg-config --libs $(PETSC_PC)) -Wl,-rpath,$(shell pkg-config --variable=libdir $(PETSC_PC)) -lm
+VERSION := $(shell sed -n 's/.*KSPSHADOW_VERSION "\(.*\)"/\1/p' include/kspshadow.h)
+LIBRARY := $(BUILD)/lib/libkspshadow.so
+PROGRAM := $(BUILD)/bin/kspshadow
 
-PLUGIN_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/vec/*.c src/ksp/interface/*.c src/ksp/impls/*/*.c))
-TOOL_OBJECTS   := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/tool/*.c))
+ifneq ($(filter $(CURDIR) /,$(abspath $(BUILD)/)),)
+  $(error BUILD must name a folder of its own)
+endif
 
-all: $(BUILD)/lib/libkspshadow.so $(BUILD)/bin/kspshadow
+# A second make, in parallel unless the caller has chosen how many jobs
+SUBMAKE = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
-$(BUILD)/obj/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) -Wall -Wextra -fPIC -fvisibility=hidden -MMD -MP $(CFLAGS) $(INCLUDES) -c $< -o $@
+.PHONY: all info clean
+.DELETE_ON_ERROR:
+.SUFFIXES:
 
-$(BUILD)/lib/libkspshadow.so: $(PLUGIN_OBJECTS)
-	@mkdir -p $(@D)
-	$(CC) -shared $(CFLAGS) $^ $(LIBS) -o $@
+all: $(LIBRARY) $(PROGRAM) $(BUILD)/lib/pkgconfig/kspshadow.pc
 
-$(BUILD)/bin/kspshadow: $(TOOL_OBJECTS) $(BUILD)/lib/libkspshadow.so
-	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(TOOL_OBJECTS) -L$(BUILD)/lib -lkspshadow '-Wl,-rpath,$$ORIGIN/../lib' $(LIBS) -lz -o $@
+include config/petsc.mk config/build.mk config/run.mk config/install.mk config/lint.mk
 
--include $(PLUGIN_OBJECTS:.o=.d) $(TOOL_OBJECTS:.o=.d)
+info: $(BUILD)/settings
+	@cat $<
+
+# By name, since BUILD may be a folder that holds other things too
+clean:
+	rm -rf $(addprefix $(BUILD)/,obj tests bench fuzz lint settings sources petsc-macros lib/pkgconfig/kspshadow.pc) $(LIBRARY)* $(PROGRAM)
+	@rmdir $(addprefix $(BUILD)/,lib/pkgconfig lib bin) $(BUILD) 2>/dev/null || true

@@ -20,5 +20,5 @@ cd "petsc-$version"
 unset MAKEFLAGS MFLAGS MAKELEVEL CC CFLAGS CPPFLAGS LDFLAGS
 export PETSC_DIR="$PWD" PETSC_ARCH=arch
 python3 ./configure --with-cc=mpicc --with-cxx=0 --with-fc=0 --with-x=0 --with-debugging=0 COPTFLAGS=-O1
-make MAKE_NP="$(getconf _NPROCESSORS_ONLN)" all
+make MAKE_NP="${JOBS:-1}" all
 touch arch/complete

@@ -106,12 +106,9 @@ is_complex() {
   petsc_has USE_COMPLEX
 }
 
-# python_with MODULE...: prints a Python that has the modules. Debian's packages serve only Debian's Python, which need not be first on PATH.
+# python_with MODULE...: prints a Python that has the modules
 python_with() {
-  for tap_python in python3 /usr/bin/python3; do
-    "$tap_python" -c 'import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))' "$@" 2>/dev/null && command -v "$tap_python" && return
-  done
-  return 1
+  scripts/python-with.sh "$@"
 }
 
 done_testing() {

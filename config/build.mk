@@ -1,0 +1,71 @@
+# Compiles and links the plugin, the program, the C tests and the benchmarks.
+
+sources = $(sort $(shell find include config src tests tutorials benchmarks scripts .ci -name '$1' 2>/dev/null))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $1))
+
+C_SOURCES      := $(call sources,*.c)
+C_HEADERS      := $(call sources,*.h)
+PLUGIN_OBJECTS := $(call objects,$(filter src/vec/% src/ksp/%,$(C_SOURCES)))
+TOOL_OBJECTS   := $(call objects,$(filter src/tool/%,$(C_SOURCES)))
+TEST_SUPPORT   := $(filter-out %/main.o,$(TOOL_OBJECTS)) $(call objects,tests/support/*.c)
+BENCH_SUPPORT  := $(call objects,benchmarks/support/*.c)
+TEST_PROGRAMS  := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/t[0-9]*.c))
+BENCH_PROGRAMS := $(patsubst benchmarks/%.c,$(BUILD)/bench/%,$(wildcard benchmarks/*.c))
+PLOT_HEADER    := $(if $(wildcard src/tool/plot.py),$(BUILD)/obj/plotscript.h)
+
+# PETSc is a system header here, so that its own warnings are not ours
+SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Iinclude -Iconfig -Isrc/tool -Itests/support -Ibenchmarks/support -I$(BUILD)/obj \
+                $(patsubst -I%,-isystem %,$(PETSC_CFLAGS) $(MPI_CFLAGS)) $(CPPFLAGS)
+COMPILE      := $(CC) $(SOURCE_FLAGS) -fPIC -fno-semantic-interposition -ffp-contract=fast $(CFLAGS)
+LINK         := $(CC) $(CFLAGS) $(LDFLAGS)
+
+# Before 1.0 a minor release may change the interface
+SONAME := libkspshadow.so.$(basename $(VERSION))
+
+# Starts a recipe line: makes the target's folder and prints one short line, or with V=1 the command
+step = @mkdir -p $(@D) && $(if $V,set -x,printf '%6s %s\n' $1 $@) &&
+
+# Writes the quoted lines to the target unless it holds them already, so that its date tells when they changed
+remember = mkdir -p $(@D) && { printf '%s\n' $1 | cmp -s - $@ || printf '%s\n' $1 >$@; }
+quote    = '$(subst ','\'',$(strip $1))'
+
+.PHONY: FORCE
+$(BUILD)/settings: FORCE
+	@scripts/packages.sh check build
+	@$(call remember,'PETSc:   $(PETSC_VERSION) in $(PETSC_PREFIX)' $(call quote,compile: $(COMPILE)) $(call quote,link: $(LINK) $(PETSC_LIBS)))
+
+# Linking depends on this list, or a deleted source would stay in the product
+$(BUILD)/sources: FORCE
+	@$(call remember,$(PLUGIN_OBJECTS) $(TEST_SUPPORT) $(BENCH_SUPPORT))
+
+$(BUILD)/obj/%.o: %.c $(BUILD)/settings | $(PLOT_HEADER)
+	$(call step,CC) $(COMPILE) -MMD -MP -c $< -o $@
+
+$(PLOT_HEADER): src/tool/plot.py
+	$(call step,GEN) { echo 'static const char plotScript[] ='; od -An -v -to1 $< | sed 's/  */\\/g; s/.*/"&"/'; echo ';'; } >$@
+
+# The library exports what the public header declares, and the hook that -dll_append calls
+$(BUILD)/obj/exports.map: include/kspshadow.h
+	$(call step,GEN) { echo '{ global: PetscDLLibraryRegister_kspshadow;'; sed -n 's/^PETSC_EXTERN.*\(KSPShadow[A-Za-z0-9]*\)(.*/\1;/p' $<; echo 'local: *; };'; } >$@
+
+$(LIBRARY).$(VERSION): $(PLUGIN_OBJECTS) $(BUILD)/obj/exports.map $(BUILD)/sources
+	$(call step,LINK) $(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script,$(filter %.map,$^) $(PLUGIN_OBJECTS) $(PETSC_LIBS) -o $@
+
+$(LIBRARY): $(LIBRARY).$(VERSION)
+	@ln -sf $(<F) $(@D)/$(SONAME) && ln -sf $(SONAME) $@
+
+$(PROGRAM): $(TOOL_OBJECTS) $(LIBRARY)
+	$(call step,LINK) $(LINK) $^ '-Wl,-rpath,$$ORIGIN/../lib' $(PETSC_LIBS) -lz -o $@
+
+$(BUILD)/obj/libtests.a: $(TEST_SUPPORT)
+$(BUILD)/obj/libbench.a: $(TEST_SUPPORT) $(BENCH_SUPPORT)
+$(BUILD)/obj/libtests.a $(BUILD)/obj/libbench.a: $(BUILD)/sources
+	$(call step,AR) rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
+
+# Tests and benchmarks take the plugin's objects, not the library, to reach its private functions
+$(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(PLUGIN_OBJECTS) $(BUILD)/obj/libtests.a
+$(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/benchmarks/%.o $(PLUGIN_OBJECTS) $(BUILD)/obj/libbench.a
+$(TEST_PROGRAMS) $(BENCH_PROGRAMS):
+	$(call step,LINK) $(LINK) $^ $(PETSC_LIBS) -lz -o $@
+
+-include $(patsubst %.c,$(BUILD)/obj/%.d,$(C_SOURCES))

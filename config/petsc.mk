@@ -1,0 +1,26 @@
+# Finds PETSc and its MPI. Stays silent if there is none: the rule for $(BUILD)/settings then says what to install.
+
+ifdef PETSC_DIR
+  PETSC_PC := $(firstword $(wildcard $(addprefix $(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig/,PETSc.pc petsc.pc)))
+else
+  PETSC_PC := PETSc
+endif
+export PETSC_PC
+
+petsc = $(shell pkg-config $1 $(PETSC_PC) 2>/dev/null)
+
+# Only the command line overrides PETSc's compiler: a CC in the environment is seldom an MPI wrapper
+CC := $(call petsc,--variable=ccompiler)
+
+PETSC_VERSION := $(call petsc,--modversion)
+PETSC_PREFIX  := $(call petsc,--variable=prefix)
+PETSC_CFLAGS  := $(call petsc,--cflags-only-I)
+PETSC_LIBS    := $(call petsc,--libs) -Wl,-rpath,$(call petsc,--variable=libdir) -lm
+
+# What the wrapper adds, for the tools and the users that call a plain compiler
+MPI_COMMAND := $(shell $(call petsc,--variable=ccompiler) -show 2>/dev/null)
+MPI_CFLAGS  := $(filter -I% -pthread,$(MPI_COMMAND))
+MPI_LIBS    := $(filter -L% -l% -pthread,$(MPI_COMMAND))
+
+# A PETSc that brought its own MPI keeps the launcher beside the compiler
+MPIEXEC ?= $(firstword $(wildcard $(filter /%,$(dir $(CC))mpiexec)) mpiexec)
