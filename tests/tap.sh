@@ -64,13 +64,14 @@ unlike() {
   if [ $? -eq 1 ]; then pass "$3"; else fail "$3" "no line should match: $2" "$1"; fi
 }
 
-# below NUMBER BOUND NAME: fails also for an empty string, NaN or any other text
+# less_than NUMBER BOUND: no check, but a condition. It is false for an empty string, NaN or any other text.
+less_than() {
+  awk -v x="$1" -v bound="$2" 'BEGIN { exit !(x ~ /^[-+]?[0-9.]+([eE][-+]?[0-9]+)?$/ && x + 0 < bound + 0) }'
+}
+
+# below NUMBER BOUND NAME
 below() {
-  if awk -v x="$1" -v bound="$2" 'BEGIN { exit !(x ~ /^[-+]?[0-9.]+([eE][-+]?[0-9]+)?$/ && x + 0 < bound + 0) }'; then
-    pass "$3"
-  else
-    fail "$3" "got: $1" "expected less than: $2"
-  fi
+  if less_than "$1" "$2"; then pass "$3"; else fail "$3" "got: $1" "expected less than: $2"; fi
 }
 
 # skip NAME REASON: the check does not apply to this build
@@ -104,6 +105,19 @@ petsc_has() {
 
 is_complex() {
   petsc_has USE_COMPLEX
+}
+
+# package OPTION...: asks pkg-config about this build
+package() {
+  pkg-config "$@" "$BUILD/lib/pkgconfig/kspshadow.pc"
+}
+
+# compile SOURCE PROGRAM FLAG...: with the build's own flags, which may name sanitizers
+compile() {
+  tap_source=$1
+  shift
+  # shellcheck disable=SC2086 # several flags
+  $(package --variable=ccompiler) ${CFLAGS:-} ${LDFLAGS:-} "$tap_source" -o "$@"
 }
 
 # python_with MODULE...: prints a Python that has the modules

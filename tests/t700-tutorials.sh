@@ -1,0 +1,73 @@
+#!/usr/bin/env bash
+# The tutorials build as their README says and find the known solutions of their problems.
+. tests/tap.sh
+
+PKG_CONFIG_PATH=$(cd "$BUILD/lib/pkgconfig" && pwd)
+export PKG_CONFIG_PATH
+cp tutorials/makefile tutorials/*.c tutorials/*.F90 "$tmp"
+
+build() {
+  ok "make $*" env -u MAKEFLAGS make -C "$tmp" "$@"
+}
+
+# field NAME: the value on the line "NAME: value" of the last run
+field() {
+  sed -n "s/^$1: *//p" <<<"$out"
+}
+
+# solves NAME BOUND RANKS COMMAND...: the program prints an error below the bound, and frees what it allocated
+solves() {
+  local name=$1 bound=$2
+  shift 2
+  run mpi "$@" -malloc_dump
+  is "$status" 0 "$name runs" || diag "$err"
+  below "$(field error)" "$bound" "$name finds the solution"
+  unlike "$out" '^\[ *[0-9]+\] *[0-9]+ bytes' "$name leaks nothing"
+}
+
+build all || done_testing
+
+unlike "$(readelf -d "$tmp/unchanged")" 'NEEDED.*kspshadow' "unchanged is not linked with the library"
+solves unchanged 1e-7 2 "$tmp/unchanged" -dll_append "$(package --variable=plugin)" -ksp_type idrs -ksp_rtol 1e-10 -pc_type jacobi
+is "$(field solver)" idrs "unchanged takes the plugin's solver"
+
+solves convection 1e-6 3 "$tmp/convection" -ksp_view
+like "$out" 'type: gbicgstab' "convection chooses its solver in code"
+below "$(field 'true residual')" 1e-7 "convection reports the true residual"
+run mpi 1 "$tmp/convection" -ksp_max_it 3
+is "$(field reason)" DIVERGED_ITS "convection fails in three iterations"
+like "$(field advice)" '[a-z]+ [a-z]+' "convection then gives advice"
+
+# The errors of these two are the discretisation's
+solves newton 4e-3 2 "$tmp/newton"
+solves "matrix-free newton" 4e-3 1 "$tmp/newton" -snes_mf_operator
+if is_complex; then
+  solves helmholtz 5e-2 2 "$tmp/helmholtz"
+else
+  run mpi 1 "$tmp/helmholtz"
+  like "$err" 'needs a PETSc with complex scalars' "helmholtz refuses a real PETSc"
+fi
+
+if ! petsc_has HAVE_FORTRAN && ! petsc_has USE_FORTRAN_BINDINGS; then
+  skip fortran "this PETSc has no Fortran interface"
+elif ! "$(package --variable=fcompiler)" --version >/dev/null 2>&1; then
+  skip_missing fortran gfortran
+elif build fortran; then
+  solves fortran 1e-7 2 "$tmp/fortran" -ksp_rtol 1e-10 -pc_type jacobi -ksp_view
+  like "$out" 'type: idrs' "fortran takes the plugin's solver"
+fi
+
+if [[ -n ${PETSC_DIR:-} ]] && ! python_with petsc4py >/dev/null; then
+  skip petsc4py "there is none for this PETSc"
+elif ! python=$(python_with petsc4py); then
+  skip_missing petsc4py python3-petsc4py
+elif [[ ${CFLAGS:-} == *-fsanitize=* ]]; then
+  skip petsc4py "Python cannot load a sanitized library"
+elif [[ ! $("$python" -c 'import petsc4py; c = petsc4py.get_config(); print(c["PETSC_DIR"], c["PETSC_ARCH"], sep="/")') -ef $(package --variable=petsc_prefix) ]]; then
+  skip petsc4py "it was built against another PETSc"
+else
+  run mpi 2 "$python" tutorials/python.py -ksp_rtol 1e-10 -pc_type jacobi -ksp_view
+  below "$(field error)" 1e-7 "petsc4py finds the solution" || diag "$err"
+  like "$out" 'type: idrs' "petsc4py takes the plugin's solver"
+fi
+done_testing
