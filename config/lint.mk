@@ -24,8 +24,9 @@ lint:
 lint-format:
 	@$(CLANG_FORMAT) --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
 
+# SC2317 calls a function unreachable if it is run through a variable or by another function
 lint-shell:
-	@$(SHELLCHECK) --external-sources $(call sources,*.sh) .ci/run
+	@$(SHELLCHECK) --external-sources --exclude=SC2317 $(call sources,*.sh) .ci/run
 
 lint-python:
 	@$(RUFF) format --check $(RUFF_FLAGS)

@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# What the library exports and needs, and the files that make install, uninstall and dist handle.
+# .ci/check-install.sh goes on from here: it builds from the archive and links against the installation.
+. tests/tap.sh
+
+library=$BUILD/lib/libkspshadow.so
+version=$(package --modversion)
+
+# Other tests are using this build, so nothing may be remade
+submake() {
+  env -u MAKEFLAGS make --old-file=all "$@"
+}
+
+declared=$({ grep '^PETSC_EXTERN' include/kspshadow.h | grep -o 'KSPShadow[A-Za-z0-9]*(' | tr -d '(' && echo PetscDLLibraryRegister_kspshadow; } | sort)
+exported=$(nm --dynamic --defined-only "$library" | awk '{ print $3 }' | sort)
+is "$(comm -13 <(echo "$declared") <(echo "$exported"))" "" "the library exports only public names"
+is "$(comm -23 <(echo "$declared") <(echo "$exported"))" "" "the library defines every public function"
+like "$(readelf -d "$library")" "SONAME.*\[libkspshadow\.so\.${version%.*}\]" "the library is versioned"
+is "$(readelf -d "$library" | grep NEEDED | grep -Ev '\[(ld-|lib(petsc|mpi|m\.|c\.|gcc_s|pthread|asan|ubsan))')" "" "it needs only PETSc, MPI and the C library"
+is "$(sed -n 's/^version: //p' CITATION.cff)" "$version" "the citation file has the header's version"
+
+stage="$tmp/staging area"
+ok "make install" submake install DESTDIR="$stage" PREFIX=/opt/ksp
+for file in bin/kspshadow include/kspshadow.h lib/libkspshadow.so "lib/libkspshadow.so.$version" share/man/man1/kspshadow.1; do
+  ok "it installs $file" test -s "$stage/opt/ksp/$file"
+done
+is "$(PKG_CONFIG_PATH=$stage/opt/ksp/lib/pkgconfig pkg-config --variable=plugin kspshadow)" /opt/ksp/lib/libkspshadow.so "the pkg-config file names PREFIX, not DESTDIR"
+like "$(ldd "$stage/opt/ksp/bin/kspshadow")" "libkspshadow.* => $stage/" "the program finds the library beside it"
+touch "$stage/opt/ksp/lib/other"
+ok "make uninstall" submake uninstall DESTDIR="$stage" PREFIX=/opt/ksp
+is "$(find "$stage" ! -type d)" "$stage/opt/ksp/lib/other" "it removes our files and no others"
+
+ok "make dist" submake dist ARCHIVE="$tmp/archive.tar.gz"
+contents=$(tar -tzf "$tmp/archive.tar.gz")
+is "$(grep -v "^kspshadow-$version/" <<<"$contents")" "" "the archive unpacks into one folder"
+like "$contents" '^[^/]*/LICENSE$' "it holds the licence"
+unlike "$contents" '\.(o|so|pyc)$|/\.git/' "it holds no build products"
+done_testing
