@@ -18,7 +18,7 @@ PETSC_CFLAGS  := $(call petsc,--cflags-only-I)
 PETSC_LIBS    := $(call petsc,--libs) -Wl,-rpath,$(call petsc,--variable=libdir) -lm
 
 # What the wrapper adds, for the tools and the users that call a plain compiler
-MPI_COMMAND := $(shell $(call petsc,--variable=ccompiler) -show 2>/dev/null)
+MPI_COMMAND := $(foreach wrapper,$(firstword $(call petsc,--variable=ccompiler)),$(shell $(wrapper) -show 2>/dev/null))
 MPI_CFLAGS  := $(filter -I% -pthread,$(MPI_COMMAND))
 MPI_LIBS    := $(filter -L% -l% -pthread,$(MPI_COMMAND))
 

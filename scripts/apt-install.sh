@@ -17,4 +17,4 @@ sudo=
 echo "kspshadow: installing missing packages with ${sudo:+sudo }apt-get: $*"
 # One unreachable source need not stop the installation
 $sudo apt-get -qq update || true
-$sudo env DEBIAN_FRONTEND=noninteractive apt-get -q -y --no-install-recommends -o DPkg::Lock::Timeout=300 install "$@"
+$sudo env DEBIAN_FRONTEND=noninteractive apt-get -q -y --no-install-recommends -o DPkg::Lock::Timeout=300 -o Acquire::Retries=3 install "$@"

@@ -37,7 +37,6 @@ missing_required() {
 
 # Without these, some tests are skipped
 missing_optional() {
-  has cmake || echo cmake
   scripts/python-with.sh matplotlib >/dev/null || echo python3-matplotlib
   system_petsc || return 0
   # The rest must match the PETSc in use, which Debian's packages do only for Debian's PETSc
