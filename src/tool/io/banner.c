@@ -1,0 +1,84 @@
+#include "banner.h"
+#include "words.h"
+#include <strings.h>
+
+typedef enum {
+  SLOT_OBJECT,
+  SLOT_FORMAT,
+  SLOT_FIELD,
+  SLOT_SYMMETRY,
+  SLOT_COUNT
+} Slot;
+
+static const struct {
+  const char *word;
+  Slot        slot;
+  int         value;
+} keywords[] = {
+    {"matrix", SLOT_OBJECT, false},
+    {"vector", SLOT_OBJECT, true},
+    {"coordinate", SLOT_FORMAT, FORMAT_COORDINATE},
+    {"array", SLOT_FORMAT, FORMAT_ARRAY},
+    {"real", SLOT_FIELD, FIELD_REAL},
+    {"double", SLOT_FIELD, FIELD_REAL},
+    {"float", SLOT_FIELD, FIELD_REAL},
+    {"integer", SLOT_FIELD, FIELD_REAL},
+    {"unsigned-integer", SLOT_FIELD, FIELD_REAL},
+    {"complex", SLOT_FIELD, FIELD_COMPLEX},
+    {"pattern", SLOT_FIELD, FIELD_PATTERN},
+    {"general", SLOT_SYMMETRY, SYMMETRY_GENERAL},
+    {"unsymmetric", SLOT_SYMMETRY, SYMMETRY_GENERAL},
+    {"symmetric", SLOT_SYMMETRY, SYMMETRY_SYMMETRIC},
+    {"skew-symmetric", SLOT_SYMMETRY, SYMMETRY_SKEW},
+    {"hermitian", SLOT_SYMMETRY, SYMMETRY_HERMITIAN},
+};
+
+static size_t WordLength(const char text[])
+{
+  size_t length = 0;
+
+  while (text[length] != '\n' && SkipBlanks(text + length) == text + length) length++;
+  return length;
+}
+
+const char *QuoteWord(const char text[], char word[], size_t size)
+{
+  const size_t length = PetscMin(WordLength(text), size - 1);
+
+  for (size_t i = 0; i < length; i++) word[i] = (char)(text[i] > ' ' && text[i] <= '~' ? text[i] : '?');
+  word[length] = '\0';
+  return word;
+}
+
+static int FindKeyword(const char word[], Nearest *nearest)
+{
+  for (int k = 0; k < LENGTH(keywords); k++) {
+    if (strcasecmp(word, keywords[k].word) == 0) return k;
+    NearestOffer(nearest, keywords[k].word);
+  }
+  return -1;
+}
+
+bool BannerParse(const char line[], Banner *banner, Refusal *refusal)
+{
+  const char *p                  = SkipBlanks(line);
+  int         values[SLOT_COUNT] = {0}, seen[SLOT_COUNT] = {0}, count = 0;
+  char        word[32];
+
+  while (*p == '%') p++;
+  p = SkipBlanks(p);
+  if (strcasecmp(QuoteWord(p, word, sizeof(word)), "MatrixMarket") != 0) return true;
+  /* Words after the fourth are ignored */
+  for (; count < SLOT_COUNT && *(p = SkipBlanks(p + WordLength(p))) != '\n'; count++) {
+    Nearest   nearest = {.typed = QuoteWord(p, word, sizeof(word))};
+    const int k       = FindKeyword(word, &nearest);
+
+    /* A comment may well begin "% MatrixMarket file written by" */
+    if (k < 0 && count == 0 && !StartsWith(SkipBlanks(line), "%%")) return true;
+    if (k < 0) return Refuse(refusal, "unknown word '%s' in the banner%s", word, nearest.hint);
+    if (seen[keywords[k].slot]++) return Refuse(refusal, "'%s' contradicts an earlier word of the banner", word);
+    values[keywords[k].slot] = keywords[k].value;
+  }
+  *banner = (Banner){true, values[SLOT_OBJECT], (Format)values[SLOT_FORMAT], (Field)values[SLOT_FIELD], (Symmetry)values[SLOT_SYMMETRY]};
+  return true;
+}

@@ -1,0 +1,67 @@
+#include "entries.h"
+#include "binary.h"
+#include "market.h"
+
+bool Refuse(Refusal *refusal, const char format[], ...)
+{
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(refusal->cause, sizeof(refusal->cause), format, arguments);
+  va_end(arguments);
+  return false;
+}
+
+bool EntriesSetSize(Entries *entries, double rows, double columns, Refusal *refusal)
+{
+  const double limit = PetscMin((double)PETSC_MAX_INT, 0x1p53);
+
+  if (rows < 1 || columns < 1) return Refuse(refusal, "the size %.0f x %.0f is empty", rows, columns);
+  if (rows >= limit || columns >= limit) return Refuse(refusal, "the size %.15g x %.15g is too large for this PETSc's indices", rows, columns);
+  entries->rows    = (PetscInt)rows;
+  entries->columns = (PetscInt)columns;
+  return true;
+}
+
+bool EntriesGrow(Entries *entries, Refusal *refusal)
+{
+  const size_t capacity = PetscMax(2 * entries->capacity, 256);
+  Entry       *grown    = realloc(entries->entry, capacity * sizeof(Entry));
+
+  if (!grown) return Refuse(refusal, "out of memory after %zu entries", entries->count);
+  entries->entry    = grown;
+  entries->capacity = capacity;
+  return true;
+}
+
+bool MakeScalar(double re, double im, PetscScalar *value, Refusal *refusal)
+{
+  if (!(fabs(re) <= PETSC_MAX_REAL && fabs(im) <= PETSC_MAX_REAL)) return Refuse(refusal, "a value is NaN, infinite or out of range");
+#if defined(PETSC_USE_COMPLEX)
+  *value = PetscCMPLX((PetscReal)re, (PetscReal)im);
+#else
+  if (im != 0) return Refuse(refusal, "the data are complex, but this PETSc has real scalars; build kspshadow against a complex PETSc");
+  *value = (PetscReal)re;
+#endif
+  return true;
+}
+
+bool ContentsRead(const char path[], Contents *contents, Refusal *refusal)
+{
+  Stream stream;
+  bool   ok;
+
+  *contents = (Contents){0};
+  *refusal  = (Refusal){0};
+  ok        = StreamOpen(&stream, path, refusal);
+  if (ok) ok = BinaryRecognise(&stream) ? BinaryRead(&stream, contents, refusal) : MarketRead(&stream, &contents->matrix, refusal);
+  StreamClose(&stream);
+  return ok;
+}
+
+void ContentsFree(Contents *contents)
+{
+  free(contents->matrix.entry);
+  free(contents->vector.entry);
+  *contents = (Contents){0};
+}

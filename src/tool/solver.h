@@ -1,0 +1,26 @@
+/* A solver as the user names it: TYPE[:key=value...] */
+#ifndef KSPSHADOW_TOOL_SOLVER_H
+#define KSPSHADOW_TOOL_SOLVER_H
+
+#include "system.h"
+
+enum {
+  SOLVER_MAX_SETTINGS = 8,
+  SOLVER_MAX_NAME     = 256
+};
+
+typedef struct {
+  char option[96], value[64];
+} Setting;
+
+/* The options that the name stands for; the first is -ksp_type */
+typedef struct {
+  int     count;
+  Setting settings[SOLVER_MAX_SETTINGS + 1];
+} Solver;
+
+PetscErrorCode SolverParse(MPI_Comm comm, const char name[], Solver *solver);
+/* Whether the KSP's type belongs to the suite */
+PetscErrorCode SolverIsOurs(KSP ksp, PetscBool *ours);
+
+#endif

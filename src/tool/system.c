@@ -1,0 +1,165 @@
+/* Rank 0 reads a file and hands out its rows. Whatever it refuses, every rank reports. */
+#include "gallery/gallery.h"
+#include "io/compress.h"
+#include "words.h"
+
+enum {
+  /* Memory goes by the number of rows, so a file may not claim many more of them than it has entries */
+  MAX_EMPTY_ROWS = 1000
+};
+
+static PetscErrorCode ShareRefusal(MPI_Comm comm, const char path[], Refusal *refusal)
+{
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Bcast(refusal, (PetscMPIInt)sizeof(*refusal), MPI_BYTE, 0, comm));
+  if (!refusal->cause[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(!refusal->line, comm, PETSC_ERR_USER_INPUT, "%s:%lld: %s", path, refusal->line, refusal->cause);
+  SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s: %s", path, refusal->cause);
+}
+
+static bool CheckSystem(const Contents *contents, Refusal *refusal)
+{
+  const Entries  *matrix = &contents->matrix;
+  const long long rows = matrix->rows, columns = matrix->columns;
+
+  if (!rows) return Refuse(refusal, "the file holds a vector but no matrix; a right-hand side goes after -rhs");
+  if (rows != columns)
+    return Refuse(refusal, "the matrix is %lld x %lld, not square%s", rows, columns, columns == 1 ? "; a right-hand side goes after -rhs" : "");
+  if ((size_t)rows > matrix->count + MAX_EMPTY_ROWS)
+    return Refuse(refusal, "%zu entries cannot fill the %lld rows that the file declares", matrix->count, rows);
+  if (matrix->count >= (size_t)(PETSC_MAX_INT - rows)) return Refuse(refusal, "%zu entries are too many for this PETSc's indices", matrix->count);
+  if (contents->vector.rows && contents->vector.rows != rows)
+    return Refuse(refusal, "the matrix has %lld rows, but the vector saved with it has %" PetscInt_FMT, rows, contents->vector.rows);
+  return true;
+}
+
+/* Only rank 0 has entries */
+static PetscErrorCode SetRHS(System *system, const Entries *entries, PetscInt column)
+{
+  const bool transposed = entries->rows != system->n;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecZeroEntries(system->b));
+  for (size_t k = 0; k < entries->count; k++) {
+    const Entry *entry = &entries->entry[k];
+
+    if (transposed || entry->column == column) PetscCall(VecSetValue(system->b, transposed ? entry->column : entry->row, entry->value, ADD_VALUES));
+  }
+  PetscCall(VecAssemblyBegin(system->b));
+  PetscCall(VecAssemblyEnd(system->b));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetRHSFromOnes(System *system)
+{
+  Vec ones;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(system->b, &ones));
+  PetscCall(VecSet(ones, 1));
+  PetscCall(MatMult(system->A, ones, system->b));
+  PetscCall(VecDestroy(&ones));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LoadFile(MPI_Comm comm, const char path[], System *system)
+{
+  Contents    contents = {0};
+  Refusal     refusal  = {0};
+  Rows        rows     = {0};
+  PetscInt64  facts[3] = {0}; /* the order, the zeros added on the diagonal, and whether there is a vector */
+  PetscMPIInt rank;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank == 0 && !(ContentsRead(path, &contents, &refusal) && CheckSystem(&contents, &refusal))) ContentsFree(&contents);
+  PetscCall(ShareRefusal(comm, path, &refusal));
+  if (rank == 0) PetscCall(CompressEntries(&contents.matrix, &rows, &facts[1]));
+  free(contents.matrix.entry);
+  contents.matrix.entry = NULL;
+  facts[0]              = rows.count;
+  facts[2]              = contents.vector.rows;
+  PetscCallMPI(MPI_Bcast(facts, LENGTH(facts), MPIU_INT64, 0, comm));
+  system->addedDiagonal = facts[1];
+
+  PetscCall(RowsScatter(comm, (PetscInt)facts[0], &rows));
+  PetscCall(RowsAssemble(comm, &rows, system));
+  PetscCall(RowsDestroy(&rows));
+  if (facts[2]) PetscCall(SetRHS(system, &contents.vector, 0));
+  else PetscCall(SetRHSFromOnes(system));
+  Append(system->rhsOrigin, sizeof(system->rhsOrigin), "%s", facts[2] ? "saved with the matrix" : "A*1");
+  ContentsFree(&contents);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Finite entries can still have a sum that is not, and so can a generator with extreme parameters */
+static PetscErrorCode CheckFinite(const System *system, const char source[])
+{
+  PetscReal norm;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecNorm(system->b, NORM_1, &norm));
+  PetscCheck(!PetscIsInfOrNanReal(norm), PetscObjectComm((PetscObject)system->b), PETSC_ERR_USER_INPUT, "%s: the right-hand side (%s) is not finite", source,
+             system->rhsOrigin);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SystemLoad(MPI_Comm comm, const char source[], System *system)
+{
+  static const char gallery[] = "gallery:";
+
+  PetscFunctionBeginUser;
+  *system = (System){0};
+  if (StartsWith(source, gallery)) PetscCall(GalleryGenerate(comm, source + strlen(gallery), system));
+  else PetscCall(LoadFile(comm, source, system));
+  PetscCall(CheckFinite(system, source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The number of right-hand sides, or 0 after a refusal. A single row counts as a column. */
+static PetscInt CountColumns(const Entries *entries, PetscInt n, PetscInt column, Refusal *refusal)
+{
+  const PetscInt count = entries->rows == n ? entries->columns : entries->rows == 1 && entries->columns == n;
+
+  if (!count)
+    return Refuse(refusal, "the right-hand side is %" PetscInt_FMT " x %" PetscInt_FMT ", but the matrix has %" PetscInt_FMT " rows", entries->rows,
+                  entries->columns, n);
+  if (column < 1 || column > count) return Refuse(refusal, "there is no column %" PetscInt_FMT " among the file's %" PetscInt_FMT, column, count);
+  return count;
+}
+
+PetscErrorCode SystemLoadRHS(System *system, const char path[], PetscInt column)
+{
+  const MPI_Comm comm     = PetscObjectComm((PetscObject)system->A);
+  Contents       contents = {0};
+  Refusal        refusal  = {0};
+  const Entries *entries  = &contents.matrix;
+  PetscInt       columns  = 0;
+  PetscMPIInt    rank;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank == 0 && ContentsRead(path, &contents, &refusal)) {
+    if (contents.vector.rows) entries = &contents.vector;
+    columns = CountColumns(entries, system->n, column, &refusal);
+  }
+  if (!columns) ContentsFree(&contents);
+  PetscCall(ShareRefusal(comm, path, &refusal));
+  PetscCallMPI(MPI_Bcast(&columns, 1, MPIU_INT, 0, comm));
+  PetscCall(SetRHS(system, entries, column - 1));
+  ContentsFree(&contents);
+
+  system->rhsOrigin[0] = '\0';
+  if (columns > 1) Append(system->rhsOrigin, sizeof(system->rhsOrigin), "column %" PetscInt_FMT " of %" PetscInt_FMT " ", column, columns);
+  Append(system->rhsOrigin, sizeof(system->rhsOrigin), "from %s", strrchr(path, '/') ? strrchr(path, '/') + 1 : path);
+  PetscCall(CheckFinite(system, path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SystemDestroy(System *system)
+{
+  PetscFunctionBeginUser;
+  PetscCall(MatDestroy(&system->A));
+  PetscCall(VecDestroy(&system->b));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
