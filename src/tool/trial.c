@@ -13,41 +13,60 @@ PetscErrorCode TrialCreatePC(const System *system, PCType type, PC *pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A block preconditioner can fail on some ranks only */
-static PetscErrorCode FailedAnywhere(PC pc, PetscBool *failed)
+static PetscErrorCode FailedAnywhere(PC pc, PetscBool here, PetscBool *failed)
 {
   PCFailedReason reason;
   int            any;
 
   PetscFunctionBeginUser;
   PetscCall(PCGetFailedReason(pc, &reason));
-  any = reason != PC_NOERROR;
+  any = here || reason != PC_NOERROR;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)pc)));
   *failed = any ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Some preconditioners finish their set-up, or fail, only when they are first applied. Sets failed on this rank alone. */
+static PetscErrorCode ApplyOnce(const System *system, PC pc, PetscBool *failed)
+{
+  const PetscScalar *values;
+  PetscErrorCode     error;
+  PetscBool          sor;
+  PetscInt           n;
+  Vec                r, z;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(system->b, &r));
+  PetscCall(VecDuplicate(system->b, &z));
+  PetscCall(VecCopy(system->b, r));
+  /* SOR answers a zero on the diagonal with an error, where the others set a reason */
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSOR, &sor));
+  if (sor) PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  error = PCApply(pc, r, z);
+  if (sor) PetscCall(PetscPopErrorHandler());
+  if (!sor) PetscCall(error);
+  *failed = error ? PETSC_TRUE : PETSC_FALSE;
+
+  PetscCall(VecGetLocalSize(z, &n));
+  PetscCall(VecGetArrayRead(z, &values));
+  for (PetscInt i = 0; i < n && !*failed; i++) *failed = PetscIsInfOrNanScalar(values[i]);
+  PetscCall(VecRestoreArrayRead(z, &values));
+  PetscCall(VecDestroy(&r));
+  PetscCall(VecDestroy(&z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TrialSetUpPC(const System *system, PC pc, PetscBool *failed, PetscLogDouble *seconds)
 {
   PetscLogDouble start, end;
-  PetscReal      norm;
-  Vec            z;
 
   PetscFunctionBeginUser;
   PetscCall(PetscTime(&start));
   PetscCall(PCSetUp(pc));
   PetscCall(PCSetUpOnBlocks(pc));
-  PetscCall(FailedAnywhere(pc, failed));
-  if (!*failed) {
-    /* Some preconditioners finish their set-up, or fail, only when they are first applied */
-    PetscCall(VecDuplicate(system->b, &z));
-    PetscCall(PCApply(pc, system->b, z));
-    PetscCall(PetscObjectStateIncrease((PetscObject)z));
-    PetscCall(VecNorm(z, NORM_1, &norm));
-    PetscCall(VecDestroy(&z));
-    PetscCall(FailedAnywhere(pc, failed));
-    if (PetscIsInfOrNanReal(norm)) *failed = PETSC_TRUE;
-  }
+  PetscCall(FailedAnywhere(pc, PETSC_FALSE, failed));
+  if (!*failed) PetscCall(ApplyOnce(system, pc, failed));
+  PetscCall(FailedAnywhere(pc, *failed, failed));
   PetscCall(PetscTime(&end));
   *seconds = end - start;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -82,7 +101,7 @@ static PetscErrorCode Judge(const System *system, KSP ksp, Vec x, Trial *trial)
   PetscCall(SafeNorm(r, &norm));
   PetscCall(VecDestroy(&r));
   PetscCall(KSPGetTolerances(ksp, &rtol, &atol, NULL, NULL));
-  trial->relativeResidual = rhsNorm > 0 ? norm / rhsNorm : norm;
+  trial->relativeResidual = PetscAbsReal(rhsNorm > 0 ? norm / rhsNorm : norm); /* or NaN prints with a sign */
   trial->converged        = (PetscBool)(norm <= PetscMax(rtol * rhsNorm, atol));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 #include "words.h"
 #include <ctype.h>
+#include <strings.h>
 
 enum {
   LONGEST_WORD = 96
@@ -41,6 +42,20 @@ void NearestOffer(Nearest *nearest, const char word[])
 PetscBool StartsWith(const char text[], const char prefix[])
 {
   return (PetscBool)(strncmp(text, prefix, strlen(prefix)) == 0);
+}
+
+PetscBool EndsWith(const char text[], const char suffix[])
+{
+  const size_t length = strlen(text), tail = strlen(suffix);
+
+  return (PetscBool)(length >= tail && strcasecmp(text + length - tail, suffix) == 0);
+}
+
+void MakePrintable(char text[])
+{
+  for (char *c = text; *c; c++) {
+    if (iscntrl((unsigned char)*c)) *c = ' ';
+  }
 }
 
 void Append(char buffer[], size_t size, const char format[], ...)

@@ -16,6 +16,10 @@ typedef struct {
 void NearestOffer(Nearest *nearest, const char word[]);
 
 PetscBool StartsWith(const char text[], const char prefix[]);
+PetscBool EndsWith(const char text[], const char suffix[]); /* ignoring case */
+
+/* Replaces control characters by blanks, so that the text is one line and cannot steer a terminal */
+void MakePrintable(char text[]);
 
 /* Appends to the string in a buffer, as much as fits */
 void Append(char buffer[], size_t size, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);

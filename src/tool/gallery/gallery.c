@@ -15,6 +15,13 @@ const Problem *GalleryProblem(int index)
   return NULL;
 }
 
+double GalleryUnknowns(const Problem *problem)
+{
+  const double m = (double)problem->size.value;
+
+  return (m + (double)problem->extraLines) * pow(m, (double)problem->dimension - 1);
+}
+
 void RowAdd(Row *row, PetscInt column, PetscScalar value)
 {
   if (row->column) {
@@ -114,7 +121,7 @@ static PetscErrorCode Parse(MPI_Comm comm, const char description[], Problem *pr
   while (rest) PetscCall(SetParameter(comm, strsep(&rest, ",:"), problem, &seed));
 
   m        = (double)problem->size.value;
-  unknowns = (m + (double)problem->extraLines) * pow(m, (double)problem->dimension - 1);
+  unknowns = GalleryUnknowns(problem);
   PetscCheck(IsWhole(problem->size.value, 1), comm, PETSC_ERR_USER_INPUT, "gallery:%s: %s must be a positive integer, not %g", problem->name, problem->size.key,
              m);
   PetscCheck(IsWhole(seed.value, 0), comm, PETSC_ERR_USER_INPUT, "gallery:%s: seed must be an integer from 0 up", problem->name);

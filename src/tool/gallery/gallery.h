@@ -46,6 +46,7 @@ extern const Problem convectionProblems[], waveProblems[], algebraicProblems[];
 
 /* The problems in turn, and NULL after the last */
 const Problem *GalleryProblem(int index);
+double         GalleryUnknowns(const Problem *problem);
 /* description is NAME[:key=value,...] */
 PetscErrorCode GalleryGenerate(MPI_Comm comm, const char description[], System *system);
 

@@ -1,0 +1,148 @@
+#include "arguments.h"
+#include "system.h"
+#include <ctype.h>
+
+enum {
+  FOR_SOLVE   = 1 << COMMAND_SOLVE,
+  FOR_COMPARE = 1 << COMMAND_COMPARE
+};
+
+static const char *const commands[] = {"solve", "compare", "list", "help", "version"};
+
+static const struct {
+  const char *name, *value;
+  int         commands;
+} options[OPTION_COUNT] = {
+    [OPTION_RHS]        = {"-rhs", "a file", FOR_SOLVE | FOR_COMPARE},
+    [OPTION_RHS_COLUMN] = {"-rhs_column", "a number", FOR_SOLVE | FOR_COMPARE},
+    [OPTION_OUT]        = {"-out", "a file", FOR_SOLVE},
+    [OPTION_TYPES]      = {"-types", "a list of solvers", FOR_COMPARE},
+    [OPTION_PLOT]       = {"-plot", "a .png or .svg file", FOR_COMPARE},
+    [OPTION_JSON]       = {"-json", NULL, FOR_SOLVE | FOR_COMPARE},
+    [OPTION_CSV]        = {"-csv", NULL, FOR_SOLVE | FOR_COMPARE},
+};
+
+#define Mistake(arguments, ...) ((arguments)->mistake[0] ? (void)0 : Append((arguments)->mistake, sizeof((arguments)->mistake), __VA_ARGS__))
+
+PetscBool IsOption(const char word[])
+{
+  return (PetscBool)(word[0] == '-' && isalpha((unsigned char)word[word[1] == '-' ? 2 : 1]));
+}
+
+void OfferOwnOptions(Nearest *nearest)
+{
+  for (int k = 0; k < OPTION_COUNT; k++) NearestOffer(nearest, options[k].name);
+  NearestOffer(nearest, "-help");
+  NearestOffer(nearest, "-version");
+}
+
+static PetscBool LooksLikeMatrix(const char word[])
+{
+  return (PetscBool)(StartsWith(word, "gallery:") || EndsWith(word, ".mtx") || EndsWith(word, ".mtx.gz") || EndsWith(word, ".mm"));
+}
+
+static void TakeCommand(Arguments *arguments, const char word[])
+{
+  Nearest nearest = {.typed = word};
+
+  for (int k = 0; k < LENGTH(commands); k++) {
+    if (strcmp(word, commands[k]) == 0) {
+      arguments->command = (Command)k;
+      return;
+    }
+    NearestOffer(&nearest, commands[k]);
+  }
+  if (LooksLikeMatrix(word)) Mistake(arguments, "a command must come first, as in: kspshadow compare %s", word);
+  Mistake(arguments, "unknown command '%s'%s", word, nearest.hint[0] ? nearest.hint : "; see kspshadow --help");
+}
+
+/* value is what follows '=', and next the following word unless that is an option. Returns whether next was taken. */
+static PetscBool TakeOwnOption(Arguments *arguments, int k, const char value[], const char next[])
+{
+  const char *name = options[k].name;
+
+  if (!(options[k].commands & 1 << arguments->command)) Mistake(arguments, "%s is not an option of %s", name, commands[arguments->command]);
+  if (arguments->own[k] && options[k].value) Mistake(arguments, "%s is given twice", name);
+  if (!options[k].value) {
+    if (value) Mistake(arguments, "%s takes no value", name);
+    arguments->own[k] = "";
+    return PETSC_FALSE;
+  }
+  arguments->own[k] = value ? value : next;
+  if (!arguments->own[k] || !arguments->own[k][0]) Mistake(arguments, "%s needs %s", name, options[k].value);
+  return (PetscBool)(!value && next);
+}
+
+static PetscBool TakeOption(Arguments *arguments, char word[], char next[])
+{
+  char *name = word + (word[1] == '-'), *value = strchr(name, '=');
+
+  if (value) *value++ = '\0';
+  for (int k = 0; k < OPTION_COUNT; k++) {
+    if (strcmp(name, options[k].name) == 0) return TakeOwnOption(arguments, k, value, next);
+  }
+  /* PETSc would take the matrix for the value, and -ksp_monitor would then overwrite the file */
+  if (!value && next && LooksLikeMatrix(next) && !arguments->matrix)
+    Mistake(arguments, "'%s' would be the value of %s; put the matrix before the options", next, name);
+  arguments->petsc[arguments->petscCount++] = name;
+  if (value || next) arguments->petsc[arguments->petscCount++] = value ? value : next;
+  return (PetscBool)(!value && next);
+}
+
+/* -help and -version win over everything else, wherever they stand */
+static PetscBool AsksFor(const char word[], Command *command)
+{
+  const char *name = word + strspn(word, "-");
+
+  if (name == word) return PETSC_FALSE;
+  if (strcmp(name, "help") == 0 || strcmp(name, "h") == 0) *command = COMMAND_HELP;
+  else if (strcmp(name, "version") == 0) *command = COMMAND_VERSION;
+  else return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+static void CheckCombination(Arguments *arguments)
+{
+  const char *const *own = arguments->own;
+
+  if (own[OPTION_JSON] && own[OPTION_CSV]) Mistake(arguments, "choose one of -json and -csv");
+  if (own[OPTION_RHS_COLUMN] && !own[OPTION_RHS]) Mistake(arguments, "-rhs_column needs -rhs");
+  if (arguments->command == COMMAND_LIST && (arguments->matrix || arguments->petscCount > 1)) Mistake(arguments, "list takes no arguments");
+  for (int i = 1; i < arguments->petscCount && arguments->command == COMMAND_COMPARE; i++) {
+    if (strcmp(arguments->petsc[i], "-ksp_type") == 0) Mistake(arguments, "compare takes its solvers from -types, not from -ksp_type");
+  }
+}
+
+PetscBool ArgumentsParse(int argc, char **argv, Arguments *arguments)
+{
+  Command   asked = COMMAND_SOLVE;
+  const int first = argc > 1 && !IsOption(argv[1]) ? 2 : 1;
+
+  /* --option=value becomes two words */
+  *arguments = (Arguments){.petsc = calloc(2 * (size_t)argc + 1, sizeof(char *))};
+  if (!arguments->petsc) return PETSC_FALSE;
+  arguments->petsc[arguments->petscCount++] = argv[0];
+  if (first == 2) TakeCommand(arguments, argv[1]);
+  else Mistake(arguments, "expected the command solve, compare or list first; see kspshadow --help");
+
+  for (int i = first; i < argc; i++) {
+    if (AsksFor(argv[i], &asked)) continue;
+    if (IsOption(argv[i])) i += TakeOption(arguments, argv[i], i + 1 < argc && !IsOption(argv[i + 1]) ? argv[i + 1] : NULL);
+    else if (arguments->matrix) Mistake(arguments, "unexpected '%s' after the matrix; a right-hand side goes after -rhs", argv[i]);
+    else arguments->matrix = argv[i];
+  }
+  CheckCombination(arguments);
+  if (!arguments->matrix) arguments->matrix = SYSTEM_DEFAULT;
+  /* PETSc opens some files as it starts, so it gets no part of a command line that has a mistake */
+  if (arguments->mistake[0] && asked != COMMAND_HELP) arguments->petsc[arguments->petscCount = 1] = NULL;
+  if (asked != COMMAND_SOLVE) {
+    arguments->command    = asked;
+    arguments->mistake[0] = '\0';
+  }
+  return PETSC_TRUE;
+}
+
+void ArgumentsFree(Arguments *arguments)
+{
+  free(arguments->petsc);
+}

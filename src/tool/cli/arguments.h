@@ -1,0 +1,43 @@
+/* The command line, split into the program's own part and PETSc's */
+#ifndef KSPSHADOW_TOOL_ARGUMENTS_H
+#define KSPSHADOW_TOOL_ARGUMENTS_H
+
+#include "words.h"
+
+typedef enum {
+  COMMAND_SOLVE,
+  COMMAND_COMPARE,
+  COMMAND_LIST,
+  COMMAND_HELP,
+  COMMAND_VERSION
+} Command;
+
+typedef enum {
+  OPTION_RHS,
+  OPTION_RHS_COLUMN,
+  OPTION_OUT,
+  OPTION_TYPES,
+  OPTION_PLOT,
+  OPTION_JSON,
+  OPTION_CSV,
+  OPTION_COUNT
+} OwnOption;
+
+typedef struct {
+  Command     command;
+  const char *matrix;
+  const char *own[OPTION_COUNT]; /* the value, an empty string for a flag, or NULL */
+  int         petscCount;
+  char      **petsc;        /* the argv for PETSc */
+  char        mistake[512]; /* the first, to be reported once MPI has started */
+} Arguments;
+
+/* Runs before PetscInitialize(), and fails only for lack of memory */
+PetscBool ArgumentsParse(int argc, char **argv, Arguments *arguments);
+void      ArgumentsFree(Arguments *arguments);
+
+/* A dash and a letter: not a negative number */
+PetscBool IsOption(const char word[]);
+void      OfferOwnOptions(Nearest *nearest);
+
+#endif

@@ -1,0 +1,105 @@
+#include "report.h"
+#include "verdict.h"
+
+/* File names and solver names are the user's text */
+static void PETSC_ATTRIBUTE_FORMAT(1, 2) Line(const char format[], ...)
+{
+  char    line[OPTIONS_LINE_SIZE + 256];
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(line, sizeof(line), format, arguments);
+  va_end(arguments);
+  MakePrintable(line);
+  if (PetscGlobalRank == 0) (void)puts(line);
+}
+
+static const char *Plural(long long count)
+{
+  return count == 1 ? "" : "s";
+}
+
+void ReportSetting(const Study *study)
+{
+  const System   *system = &study->system;
+  const long long added  = system->addedDiagonal;
+
+  Line("matrix          %s: %" PetscInt_FMT " unknowns, %" PetscInt64_FMT " nonzeros, on %d rank%s", study->arguments->matrix, system->n, system->nonzeros,
+       study->ranks, Plural(study->ranks));
+  if (added) Line("                %lld zero%s stored where the diagonal has no entry", added, Plural(added));
+  Line("right-hand side %s", system->rhsOrigin);
+  Line("preconditioner  %s, set up in %.3g s", study->pcType, study->setupSeconds);
+  (void)fflush(stdout);
+}
+
+void ReportSolve(const Study *study, const Result *result)
+{
+  const Trial *trial = &result->trial;
+
+  ReportSetting(study);
+  Line("solver          %s, preconditioned on the %s", result->name, result->side == PC_RIGHT ? "right" : result->side == PC_LEFT ? "left" : "two sides");
+  Line("work            %" PetscInt64_FMT " product%s in %" PetscInt_FMT " iteration%s, %.3g s, %" PetscInt_FMT " work vectors", trial->products,
+       Plural(trial->products), trial->iterations, Plural(trial->iterations), trial->seconds, trial->workVectors);
+  Line("true residual   %.2e of the right-hand side, for a tolerance of %g", (double)trial->relativeResidual, (double)result->rtol);
+  Line("result          %s (%s)", Verdict(result), ReasonName(result));
+  if (result->message[0]) Line("note            %s", result->message);
+}
+
+static void PrintTable(const Study *study, const Result results[], int count)
+{
+  int width = 6;
+
+  for (int i = 0; i < count; i++) width = PetscMax(width, (int)strlen(results[i].name));
+  Line("%3s  %-*s  %-9s %8s %10s %7s %10s %13s  %s", "", width, "solver", "from", "products", "seconds", "vectors", "reductions", "true residual", "result");
+  for (int i = 0; i < count; i++) {
+    const Result *result    = &results[i];
+    const Trial  *trial     = &result->trial;
+    const char   *origin    = result->ours ? "kspshadow" : "PETSc";
+    char          place[16] = "", reductions[32] = "";
+
+    if (trial->converged) Append(place, sizeof(place), "%d", i + 1);
+    if (study->ranks > 1) Append(reductions, sizeof(reductions), "%" PetscInt64_FMT, trial->reductions);
+    if (result->aborted) Line("%3s  %-*s  %-9s %8s %10s %7s %10s %13s  %s", "", width, result->name, origin, "-", "-", "-", "-", "-", Verdict(result));
+    else
+      Line("%3s  %-*s  %-9s %8" PetscInt64_FMT " %10.*f %7" PetscInt_FMT " %10s %13.2e  %s", place, width, result->name, origin, trial->products,
+           results[0].trial.seconds < 0.01 ? 6 : 3, trial->seconds, trial->workVectors, reductions[0] ? reductions : "-", (double)trial->relativeResidual,
+           Verdict(result));
+  }
+}
+
+static void PrintNotes(const Result results[], int count)
+{
+  for (int i = 0; i < count; i++) {
+    const Result *result = &results[i];
+
+    if (result->aborted || result->trial.unwound) Line("%s: %s", result->name, result->message);
+    if (IsFalseConvergence(result)) Line("%s: reported %s, but its true residual misses the tolerance", result->name, ReasonName(result));
+  }
+}
+
+/* A solver that needed the trial's help would return a wrong x in the user's program, so it is never recommended */
+static void Recommend(const Study *study, const Result results[], int count)
+{
+  char line[OPTIONS_LINE_SIZE];
+
+  for (int i = 0; i < count && results[i].trial.converged; i++) {
+    if (results[i].trial.unwound) continue;
+    OptionsLine(study, &results[i], line);
+    Line("%s is the fastest%s. To use it in a PETSc program, add these options:", results[i].name, i > 0 ? " that is safe to use" : "");
+    Line("  %s", line);
+    return;
+  }
+  if (results[0].trial.converged) Line("No solver that is safe to use met the tolerance.");
+  else Line("No solver met the tolerance. Try another -pc_type, a larger -ksp_max_it or a looser -ksp_rtol.");
+}
+
+void ReportRanking(const Study *study, const Result results[], int count)
+{
+  Line("tolerance       %g, on the true residual |b - Ax| / |b|", (double)results[0].rtol);
+  Line("%s", "");
+  PrintTable(study, results, count);
+  Line("%s", "");
+  PrintNotes(results, count);
+  Recommend(study, results, count);
+  (void)fflush(stdout);
+}

@@ -1,0 +1,104 @@
+#include "spelling.h"
+#include "failure.h"
+#include "vocabulary.h"
+
+/* PETSc reads these during the solve or as it ends */
+static const char *const latePrefixes[] = {"-log_",  "-options_", "-malloc_", "-memory_", "-objects_", "-mpidump",   "-citations", "-get_total_flops",
+                                           "-draw_", "-display",  "-viewer_", "-vec_",    "-mat_",     "-matstash_", "-sf_"};
+
+static const char *const commonSolvers[]         = {KSPGMRES, KSPLGMRES, KSPBCGSL, KSPGCR, KSPRICHARDSON};
+static const char *const commonPreconditioners[] = {PCILU, PCLU, PCSOR, PCJACOBI, PCBJACOBI, PCASM};
+
+PetscErrorCode SpellingCheckTypes(const Arguments *arguments)
+{
+  PetscFunctionBeginUser;
+  for (int i = 1; i < arguments->petscCount; i++) {
+    const char     *option = arguments->petsc[i], *value = arguments->petsc[i + 1];
+    const PetscBool pc = EndsWith(option, "pc_type"), nestedKSP = EndsWith(option, "_ksp_type");
+
+    if (!IsOption(option) || !(pc || EndsWith(option, "ksp_type") || strcmp(option, "-ksp_rtol") == 0)) continue;
+    PetscCheck(value && !IsOption(value), PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s needs a value", option);
+    if (pc && (option[1] == 'p' || EndsWith(option, "_pc_type"))) PetscCall(VocabularyCheckType(PETSC_COMM_WORLD, PCList, "preconditioner", value));
+    if (nestedKSP) PetscCall(VocabularyCheckType(PETSC_COMM_WORLD, KSPList, "solver", value));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LearnCommonOptions(PC pc)
+{
+  const KSPShadowTypeInfo *types;
+  PetscInt                 count;
+  PCType                   type;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPShadowGetTypes(&count, &types));
+  for (PetscInt i = 0; i < count; i++) PetscCall(VocabularyLearn(types[i].name, PCNONE));
+  for (int i = 0; i < LENGTH(commonSolvers); i++) PetscCall(VocabularyLearn(commonSolvers[i], PCNONE));
+  for (int i = 0; i < LENGTH(commonPreconditioners); i++) PetscCall(VocabularyLearn(KSPGMRES, commonPreconditioners[i]));
+  PetscCall(PCGetType(pc, &type));
+  /* Not every preconditioner can be configured without a matrix; then its options are missing only from the suggestions */
+  (void)VocabularyLearn(KSPGMRES, type);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsReadLate(const char option[])
+{
+  for (int i = 0; i < LENGTH(latePrefixes); i++) {
+    if (StartsWith(option, latePrefixes[i])) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+/* Where the option of a nested solver starts, as at pc_type in -sub_pc_type */
+static const char *AfterPrefix(const char option[])
+{
+  for (const char *c = option; *c; c++) {
+    if ((*c == '-' || *c == '_') && (StartsWith(c + 1, "pc_") || StartsWith(c + 1, "ksp_"))) return c + 1;
+  }
+  return option + 1;
+}
+
+static PetscErrorCode JudgeUnused(const char option[])
+{
+  const char *stem       = AfterPrefix(option), *known;
+  Nearest     nearest    = {.typed = option};
+  char        plain[128] = "";
+
+  PetscFunctionBeginUser;
+  Append(plain, sizeof(plain), "-%s", stem);
+  if (VocabularyHas(plain)) {
+    Warn("warning: %s has no effect with this solver and preconditioner", option);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  OfferOwnOptions(&nearest);
+  for (int i = 0; (known = VocabularyOption(i)); i++) {
+    char prefixed[256] = "";
+
+    Append(prefixed, sizeof(prefixed), "%.*s%s", (int)(stem - option), option, known + 1);
+    NearestOffer(&nearest, prefixed);
+  }
+  SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "unknown option %s%s", option,
+          nearest.hint[0] ? nearest.hint : ", or not one of this solver and preconditioner");
+}
+
+PetscErrorCode SpellingCheckOptions(const Arguments *arguments, PC pc)
+{
+  PetscBool learned = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  for (int i = 1; i < arguments->petscCount; i++) {
+    const char *option = arguments->petsc[i];
+    PetscBool   used;
+    int         usedAnywhere;
+
+    if (!IsOption(option) || IsReadLate(option) || StartsWith(option, "-prefix_")) continue;
+    PetscCall(PetscOptionsUsed(NULL, option + 1, &used));
+    usedAnywhere = used;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &usedAnywhere, 1, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
+    if (usedAnywhere) continue;
+    if (!learned) PetscCall(LearnCommonOptions(pc));
+    learned = PETSC_TRUE;
+    PetscCall(JudgeUnused(option));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

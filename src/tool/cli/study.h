@@ -1,0 +1,48 @@
+/* What solve and compare share: one system under one preconditioner, and the result of a solver on it */
+#ifndef KSPSHADOW_TOOL_STUDY_H
+#define KSPSHADOW_TOOL_STUDY_H
+
+#include "arguments.h"
+#include "solver.h"
+
+typedef struct {
+  const Arguments *arguments;
+  System           system;
+  PC               pc;
+  char             pcType[64];
+  PetscBool        pcFailed;
+  PetscLogDouble   setupSeconds;
+  PetscMPIInt      ranks;
+} Study;
+
+typedef struct {
+  double products, seconds, residual;
+} Sample;
+
+typedef struct {
+  char        name[SOLVER_MAX_NAME]; /* as the user gave it */
+  Solver      solver;
+  PetscBool   ours;
+  PetscBool   aborted; /* ended in an error, whose text is the message */
+  PCSide      side;
+  KSPNormType norm;
+  PetscReal   rtol;
+  Trial       trial;
+  char        message[512]; /* what else there is to say, if anything */
+  Sample     *history;      /* kept on rank 0 for a plot */
+  size_t      samples, capacity;
+} Result;
+
+/* Loads the system and creates the preconditioner */
+PetscErrorCode StudyOpen(const Arguments *arguments, Study *study);
+PetscErrorCode StudyCreateKSP(const Study *study, const char name[], KSP *ksp);
+/* Sets the preconditioner up and checks the options; a KSP of each solver must have read them by now */
+PetscErrorCode StudyPrepare(Study *study);
+/* Runs the result's solver, with the label on its progress line. x may be NULL. */
+PetscErrorCode StudyRun(const Study *study, KSP ksp, Vec x, const char label[], Result *result);
+PetscErrorCode StudyClose(Study *study);
+
+PetscErrorCode ResultCreate(const char name[], Result *result);
+PetscErrorCode ResultDestroy(Result *result);
+
+#endif
