@@ -23,4 +23,9 @@ typedef PetscOptionItems *OptionItems;
 typedef PetscOptionItems OptionItems;
 #endif
 
+/* PCSetDiagonalScale() is gone, so no preconditioner scales */
+#if PETSC_VERSION_GE(3, 26, 0)
+  #define PCGetDiagonalScale(pc, scaled) (*(scaled) = PETSC_FALSE, PETSC_SUCCESS)
+#endif
+
 #endif
