@@ -57,10 +57,10 @@ PetscErrorCode TrialCreatePC(const System *system, PCType type, PC *pc);
 /* Sets up and applies the preconditioner once. TrialRun() does this itself. */
 PetscErrorCode TrialSetUpPC(const System *system, PC pc, PetscBool *failed, PetscLogDouble *seconds);
 /*
-  A KSP for the solver TYPE[:key=value...], such as gbicgstab:s=8:ell=4, gmres:restart=100 or idrs:smoothing=mr. Unless the
+  A KSP for the solver named TYPE[:key=value...], such as gbicgstab:s=8:ell=4, gmres:restart=100 or idrs:smoothing=mr. Unless the
   options say otherwise it has rtol TRIAL_RTOL and tests the unpreconditioned residual, on the right where it can.
 */
-PetscErrorCode TrialCreateKSP(PC pc, const char solver[], KSP *ksp);
+PetscErrorCode TrialCreateKSP(PC pc, const char name[], KSP *ksp);
 /* Solves from x = 0 with any KSP whose operator is the system's. x and watcher may be NULL. */
 PetscErrorCode TrialRun(const System *system, KSP ksp, Vec x, const TrialWatcher *watcher, Trial *trial);
 

@@ -13,7 +13,7 @@ static const char usage[] = "Solves sparse linear systems with short-recurrence 
                             "  -rhs FILE       the right-hand side (default: the problem's own, or else A times ones)\n"
                             "  -rhs_column K   which column of that file (default 1)\n"
                             "  -out FILE       write the solution as a Matrix Market array\n"
-                            "  -types LIST     the solvers to compare, such as shadow,idrs:s=8,gmres:restart=100 (default: all in the list)\n"
+                            "  -types LIST     the solvers to compare, such as shadow,idrs:s=8,gmres:restart=100 (default: ours and four of PETSc's)\n"
                             "  -plot FILE      draw the convergence as .png or .svg, with Python's matplotlib\n"
                             "  -json, -csv     print for scripts\n"
                             "  -help, -version\n"

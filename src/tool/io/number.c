@@ -100,6 +100,11 @@ const char *ParseNumber(const char text[], double *value)
 
   p     = TakeDigits(mantissa, &digits);
   count = p - mantissa;
+  /* Two numbers in three are indices */
+  if (*p == ' ' && mantissa == text && count > 0 && count <= DBL_DIG) {
+    *value = (double)(int64_t)digits;
+    return p;
+  }
   point = *p == '.';
   if (point) {
     const char *fraction = p + 1;

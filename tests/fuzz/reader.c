@@ -1,0 +1,42 @@
+/* libFuzzer target: any bytes are either refused with one printable line, or give finite entries inside the declared size */
+#include "io/entries.h"
+#include <unistd.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void Require(bool condition)
+{
+  if (!condition) abort();
+}
+
+static void CheckEntries(const Entries *entries)
+{
+  for (size_t k = 0; k < entries->count; k++) {
+    const Entry *entry = &entries->entry[k];
+
+    Require(entry->row >= 0 && entry->row < entries->rows && entry->column >= 0 && entry->column < entries->columns);
+    Require(isfinite((double)PetscRealPart(entry->value)) && isfinite((double)PetscImaginaryPart(entry->value)));
+  }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+  static FILE *file;
+  char         path[64];
+  Contents     contents;
+  Refusal      refusal;
+
+  if (!file) file = tmpfile();
+  Require(file && pwrite(fileno(file), data, size, 0) == (ssize_t)size && ftruncate(fileno(file), (off_t)size) == 0);
+  (void)snprintf(path, sizeof(path), "/dev/fd/%d", fileno(file));
+  if (ContentsRead(path, &contents, &refusal)) {
+    Require(contents.matrix.rows > 0 || contents.vector.rows > 0);
+    CheckEntries(&contents.matrix);
+    CheckEntries(&contents.vector);
+  } else {
+    Require(refusal.cause[0]);
+    for (const char *c = refusal.cause; *c; c++) Require(*c >= ' ' && *c <= '~');
+  }
+  ContentsFree(&contents);
+  return 0;
+}

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Fuzzes the matrix readers under the address and undefined-behaviour sanitizers. The corpus and any finding stay in $BUILD/fuzz.
+#
+# usage: make fuzz [FUZZ_SECONDS=60] [CLANG=clang]
+set -euo pipefail
+
+: "${BUILD:?run this through make fuzz}" "${PETSC_PC:?run this through make fuzz}"
+clang=${CLANG:-clang}
+folder=$BUILD/fuzz
+seeds=$folder/seeds
+
+if ! command -v "$clang" >/dev/null; then
+  echo "kspshadow: fuzzing needs clang and its libFuzzer. On Debian and Ubuntu: sudo apt-get install clang libclang-rt-dev" >&2
+  exit 1
+fi
+mkdir -p "$folder/corpus" "$seeds"
+
+# The readers need the headers of PETSc and its MPI, but neither library
+read -ra includes < <({ pkg-config --cflags-only-I "$PETSC_PC" && "$(pkg-config --variable=ccompiler "$PETSC_PC")" -show; } | tr ' ' '\n' | sed -n 's/^-I/-isystem/p' | xargs)
+"$clang" -std=gnu11 -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -Iinclude -Iconfig -Isrc/tool "${includes[@]}" \
+  tests/fuzz/reader.c src/tool/words.c src/tool/io/{banner,binary,entries,market,number,stream,text}.c -lz -lm -o "$folder/reader"
+
+banner='%%MatrixMarket matrix'
+printf '%s\n' "$banner coordinate real general" '% comment' '2 2 3' '1 1 1.2345678901234567e-5' '2 1 -.5D+00' '2 2 7' >"$seeds/general"
+printf '%s\n' "$banner coordinate complex hermitian" '2 2 2' '1 1 1 0' '2 1 2 0' >"$seeds/hermitian"
+printf '%s\n' "$banner coordinate pattern symmetric" '3 3 2' '2 1' '1 3' >"$seeds/pattern"
+printf '%s\r\n' "$banner array real skew-symmetric" '3 3' 1 2 3 >"$seeds/array"
+iconv -f UTF-8 -t UTF-16 "$seeds/general" >"$seeds/wide"
+gzip <"$seeds/general" >"$seeds/gzip"
+"$BUILD/bin/kspshadow" solve gallery:tilted:m=2 -viewer_binary_skip_info -ksp_view_mat "binary:$seeds/binary" -ksp_view_rhs "binary:$seeds/binary::append" >/dev/null
+
+exec "$folder/reader" -max_total_time="${FUZZ_SECONDS:-60}" -timeout=10 -malloc_limit_mb=256 -dict=tests/fuzz/reader.dict \
+  -artifact_prefix="$folder/" "$folder/corpus" "$seeds"

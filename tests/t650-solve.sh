@@ -1,0 +1,74 @@
+#!/usr/bin/env bash
+# kspshadow solve: its report, its exit statuses and the file that it writes.
+. tests/tap.sh
+
+program=$(realpath "$BUILD/bin/kspshadow")
+
+# field KEY: its value in the JSON object in $out, which must parse
+field() {
+  perl -MJSON::PP -0777 -e 'my $v = decode_json(<STDIN>)->{$ARGV[0]}; print ref $v ? ($v ? "true" : "false") : $v' "$1" <<<"$out"
+}
+
+# A tridiagonal matrix without its last diagonal entry, and the right-hand side of x = (1, 2, ..., n)
+awk 'BEGIN { n = 30; print "%%MatrixMarket matrix coordinate real general\n" n, n, 3 * n - 3
+  for (i = 1; i < n; i++) print i, i, 4 "\n" i, i + 1, -1 "\n" i + 1, i, -2 }' >"$tmp/a.mtx"
+awk 'BEGIN { n = 30; print "%%MatrixMarket matrix array real general\n" n, 1; for (i = 1; i < n; i++) print i + 1; print -2 * (n - 1) }' >"$tmp/b.mtx"
+error_of_x() {
+  awk 'NR > 2 { e += ($1 - (NR - 2)) ^ 2 + $2 ^ 2 } END { print NR == 32 ? sqrt(e) : "wrong length" }' "$tmp/x.mtx"
+}
+
+for ranks in 1 3; do
+  run mpi $ranks "$program" solve "$tmp/a.mtx" --rhs="$tmp/b.mtx" --out "$tmp/x.mtx" --json
+  is "$status $(field type) $(field n) $(field nonzeros) $(field converged) $(field ranks)" "0 shadow 30 87 true $ranks" "the defaults solve a file on $ranks ranks"
+  below "$(field true_relative_residual)" 1e-8 "to the default tolerance"
+  below "$(error_of_x)" 1e-4 "and x is written in order"
+  rm "$tmp/x.mtx"
+done
+is "$(field pc)" bjacobi "the preconditioner is PETSc's default"
+
+run "$program" solve "$tmp/a.mtx"
+like "$out" '^preconditioner +ilu' "the report names the preconditioner"
+like "$out" '1 zero stored' "and the zero added on the diagonal"
+
+run "$program" solve gallery:tilted -ksp_max_it 2 -json
+is "$status $(field converged) $(field reason) $(field iterations)" "1 false DIVERGED_ITS 2" "a missed tolerance is status 1"
+run "$program" solve gallery:tilted:m=10 -ksp_type bcgs -ksp_rtol 1e-20 -json
+is "$status $(field converged) $(field false_convergence)" "1 false true" "also when the solver claims success"
+run "$program" solve gallery:tilted -ksp_max_it 2 -ksp_error_if_not_converged
+is "$status $(wc -l <<<"$err")" "1 1" "and when PETSc makes an error of it"
+
+printf '%s\n' '%%MatrixMarket matrix coordinate real general' '4 4 4' '1 1 1' '2 2 1' '3 4 1' '4 3 1' >"$tmp/swap.mtx"
+for pc in ilu sor; do
+  run "$program" solve "$tmp/swap.mtx" -pc_type $pc -mat_no_inode
+  like "$status $(wc -l <<<"$err") $err" "^1 1 kspshadow: the preconditioner $pc .*; try " "a failed $pc gives one line of advice"
+done
+run mpi 2 "$program" solve "$tmp/swap.mtx" -json
+is "$status $(field reason) $(grep -c 'kspshadow: \|PETSC ERROR' <<<"$err")" "1 DIVERGED_PC_FAILED 1" "also when it fails on one rank of two"
+run mpi 3 "$program" solve gallery:blocks-pivot:n=2,eps=1 -pc_type none
+is "$status" 0 "more ranks than rows"
+
+run "$program" solve gallery:tilted:m=6 -ksp_view_mat "binary:$tmp/saved" -ksp_view_rhs "binary:$tmp/saved::append" -out "$tmp/first.mtx"
+run "$program" solve "$tmp/saved" -out "$tmp/second.mtx"
+ok "a system that PETSc saved has the same solution" cmp "$tmp/first.mtx" "$tmp/second.mtx"
+run "$program" solve gallery:tilted:m=6 -rhs "$tmp/first.mtx" -ksp_type richardson -ksp_max_it 1 -pc_type none -out "$tmp/second.mtx"
+ok "a written vector reads back to the last bit" cmp "$tmp/first.mtx" "$tmp/second.mtx"
+
+mkdir "$tmp/out"
+echo precious >"$tmp/out/x"
+chmod 640 "$tmp/out/x"
+run "$program" solve "$tmp/swap.mtx" -out "$tmp/out/x"
+is "$(cat "$tmp/out/x")" precious "without a solution the old file stays"
+run "$program" solve gallery:tilted:m=6 -out /dev/full
+like "$status $err" '^2 kspshadow: cannot write /dev/full: ' "a failed write is reported"
+ln "$tmp/out/x" "$tmp/old"
+ln -s x "$tmp/out/link"
+run "$program" solve gallery:tilted:m=6 -out "$tmp/out/link"
+ok "a link's target gets the solution" cmp "$tmp/first.mtx" "$tmp/out/x"
+is "$(cat "$tmp/old")" precious "by replacement, not by writing into the old file"
+is "$(cd "$tmp/out" && stat -c %a x && echo *)" $'640\nlink x' "with its permissions, and nothing left behind"
+run "$program" solve "$tmp/a.mtx" -out "$tmp/a.mtx"
+like "$status $err" '^2 .*it is an input' "the matrix is not overwritten"
+run "$program" solve "$tmp/a.mtx" -out "$tmp/absent/x" -ksp_monitor
+like "$status [$out] $err" '^2 \[\] kspshadow: cannot write' "a path that cannot be written is refused before the solve"
+
+done_testing
