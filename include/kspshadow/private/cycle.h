@@ -1,0 +1,63 @@
+/*
+  The cycle that IDR(s), GBi-CGSTAB(s,L), the lean ML(n)BiCGStab and the automatic solver share.
+
+  At level i it holds r[j] = B^j r and U[j] = B^j U for j <= i, with M = P^H U[i] and f = P^H r[i]. A step of s + 1 products replaces U, makes
+  r[i] orthogonal to P and reaches level i + 1. A stabilising polynomial of degree d then leads d levels down. IDR(s) moves between levels
+  0 and 1, GBi-CGSTAB(s,L) between 0 and L. At level 0, M is only what P^H U would be had the first U been orthogonal to P.
+*/
+#ifndef KSPSHADOW_CYCLE_H
+#define KSPSHADOW_CYCLE_H
+
+#include <kspshadow/private/frame.h>
+
+#define MAX_DEGREE 32
+
+typedef struct {
+  Frame   *frame;
+  PetscInt s, level;
+  PetscInt known;                 /* columns of U that are not 0 */
+  PetscInt maxS, maxLevel;        /* what the arrays have room for */
+  PetscInt taken[MAX_DEGREE + 1]; /* vectors in each U[j] */
+
+  Vec  r[MAX_DEGREE + 1];
+  Vec *U[MAX_DEGREE + 1];
+
+  /* The columns in U may be raw. True column k is then raw column k minus alpha(q,k) times each true column q < k; in all, raw U times T. */
+  PetscBool    raw;
+  PetscScalar *alpha, *T;
+  PetscScalar *z; /* the iterate is y + U[0] z */
+
+  PetscScalar *M, *f;
+  PetscScalar *c;           /* work space for s scalars */
+  PetscScalar *projections; /* column j is P^H r[j] */
+  PetscScalar *gram;        /* entry (i,j), i <= j, is r[i]^H r[j] */
+  PetscReal    norm;        /* of a new column */
+} Cycle;
+
+/* Column k of M, alpha, T or projections */
+static inline PetscScalar *CycleColumn(const Cycle *cycle, PetscScalar *matrix, PetscInt k)
+{
+  return matrix + (size_t)k * (size_t)cycle->maxS;
+}
+
+/* cycle.c */
+PetscErrorCode CyclePrepare(Cycle *, Frame *, PetscInt maxS, PetscInt maxLevel);
+PetscErrorCode CycleTake(Cycle *, PetscInt s, PetscInt level);
+PetscErrorCode CycleReset(Cycle *);
+PetscErrorCode CycleStart(Cycle *, PetscInt s);
+PetscErrorCode CycleWiden(Cycle *, PetscInt s);
+PetscErrorCode CycleMeasure(Cycle *, PetscBool toMinimise);
+PetscErrorCode CycleRaise(Cycle *, PetscBool toMinimise);
+
+/* biorthogonal.c */
+void           CycleExtendT(Cycle *, PetscInt k);
+PetscErrorCode CycleAbsorbColumn(Cycle *, PetscInt k, PetscScalar *beta);
+PetscErrorCode CycleBiorthogonalStep(Cycle *);
+PetscErrorCode CycleIterateIDR(Cycle *, PetscInt s, PetscReal kappa);
+
+/* polynomial.c */
+PetscReal      CycleCosine(const Cycle *);
+PetscErrorCode CycleSettleLevel(Cycle *);
+PetscErrorCode CycleMinimise(Cycle *, PetscReal kappa, PetscInt *degree);
+
+#endif

@@ -1,0 +1,102 @@
+/*
+  A sweep is the vector work between two products: linear combinations and inner products, done in the order in which they were queued.
+
+  SweepRun() does the queued work. SweepReduce() does that too, and then delivers every result asked for since the last reduction, so
+  a result can wait across a product; its destination must live that long. All calls are collective.
+*/
+#ifndef KSPSHADOW_SWEEP_H
+#define KSPSHADOW_SWEEP_H
+
+#include <kspshadow/private/space.h>
+
+typedef struct {
+  PetscScalar c;
+  Vec         v;
+} Term;
+
+/* Turns {c, v}, {c, v}, ... into a count and an array */
+#define TERMS(...) (PetscInt)(sizeof((const Term[]){__VA_ARGS__}) / sizeof(Term)), ((const Term[]){__VA_ARGS__})
+
+typedef enum {
+  SWEEP_COMBINE, /* a = the sum of the terms first to first + count - 1 */
+  SWEEP_DOT,     /* sums[slot] = a^H b */
+  SWEEP_PROJECT  /* sums[slot + j] = (column first + j of P)^H b, for j < count */
+} SweepOpKind;
+
+typedef struct {
+  SweepOpKind        kind;
+  PetscInt           first, count, slot;
+  Vec                a, b;
+  PetscScalar       *target;       /* the array of a in a combination, while a kernel runs */
+  const PetscScalar *left, *right; /* the arrays of a and b in an inner product, likewise */
+} SweepOp;
+
+/* Where a sum goes: one of the two is set */
+typedef struct {
+  PetscScalar *value;
+  PetscReal   *norm;
+} SweepResult;
+
+typedef struct Sweep Sweep;
+
+/* The fused back end's pass over memory, for one instruction set */
+typedef struct {
+  const char *name;
+  void (*run)(const Sweep *, size_t rows);
+} SweepKernel;
+
+/* Real numbers that a kernel may use to accumulate one sum */
+#define SWEEP_PARTIALS (128 / sizeof(PetscReal))
+
+struct Sweep {
+  MPI_Comm           comm;
+  PetscMPIInt        ranks;
+  const SweepKernel *kernel; /* NULL selects the plain back end */
+  const Space       *space;
+  PetscInt           width; /* the most terms in a combination, and the most columns in a projection */
+
+  PetscInt nops, maxOps;
+  SweepOp *ops;
+
+  PetscInt            nterms, maxTerms;
+  PetscScalar        *coefficients;
+  Vec                *vectors;
+  const PetscScalar **arrays;
+
+  PetscInt     nsums, maxSums;
+  PetscScalar *sums;
+  PetscReal   *partials;
+  SweepResult *results;
+
+  PetscBool nonfinite; /* a delivered result was Inf or NaN; the caller clears it */
+};
+
+extern PetscLogEvent KSPShadow_Sweep;
+
+PetscErrorCode SweepGetKernels(PetscInt *, const SweepKernel *const *[]);
+PetscErrorCode SweepChooseKernel(Vec, const SweepKernel **);
+PetscErrorCode SweepSetUp(Sweep *, MPI_Comm, const SweepKernel *, const Space *);
+PetscErrorCode SweepReserve(Sweep *, PetscInt vectors);
+PetscErrorCode SweepReset(Sweep *);
+void           SweepDiscard(Sweep *);
+
+/* y = c v + c v + ..., where y may be among the v. A term with c = 0 is never read. */
+#define SweepSet(sweep, y, ...) SweepCombine(sweep, y, TERMS(__VA_ARGS__))
+#define SweepAdd(sweep, y, ...) SweepCombine(sweep, y, TERMS({1, y}, __VA_ARGS__))
+PetscErrorCode SweepCombine(Sweep *, Vec y, PetscInt n, const Term[]);
+PetscErrorCode SweepAppend(Sweep *, PetscInt n, const Term[]);
+PetscErrorCode SweepExtend(Sweep *, PetscScalar scale, PetscInt n, const PetscScalar c[], const Vec v[]);
+
+PetscErrorCode SweepDot(Sweep *, Vec a, Vec b, PetscScalar *aHb);
+PetscErrorCode SweepNorm(Sweep *, Vec, PetscReal *);
+PetscErrorCode SweepProject(Sweep *, Vec v, PetscInt columns, PetscScalar PHv[]);
+PetscErrorCode SweepTally(Sweep *, PetscScalar local, PetscScalar *total);
+
+PetscErrorCode SweepRun(Sweep *);
+PetscErrorCode SweepReduce(Sweep *);
+
+/* The back ends. The fused one leaves this rank's share of each sum, the plain one the whole sum. */
+PetscErrorCode SweepRun_Fused(Sweep *);
+PetscErrorCode SweepRun_Plain(Sweep *);
+
+#endif

@@ -1,0 +1,38 @@
+/* The plain back end: a sweep as Vec calls, for any vector type */
+#include <kspshadow/private/sweep.h>
+
+static PetscErrorCode Combine(Vec y, PetscInt n, PetscScalar c[], Vec v[])
+{
+  PetscScalar own    = 0;
+  PetscInt    others = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < n; i++) {
+    if (v[i] == y) own += c[i];
+    else {
+      c[others]   = c[i];
+      v[others++] = v[i];
+    }
+  }
+  /* y may hold NaN from an earlier solve, so it is overwritten, not scaled by zero */
+  if (own == (PetscScalar)0 && others) {
+    own = c[--others];
+    PetscCall(VecCopy(v[others], y));
+  }
+  if (own == (PetscScalar)0) PetscCall(VecZeroEntries(y));
+  else PetscCall(VecScale(y, own));
+  if (others) PetscCall(VecMAXPY(y, others, c, v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Norms too go through VecDot(): a nest vector's cached norm can be stale, and its split-phase reductions are wrong on several ranks */
+PetscErrorCode SweepRun_Plain(Sweep *sweep)
+{
+  PetscFunctionBegin;
+  for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops; op++) {
+    if (op->kind == SWEEP_COMBINE) PetscCall(Combine(op->a, op->count, sweep->coefficients + op->first, sweep->vectors + op->first));
+    else if (op->kind == SWEEP_DOT) PetscCall(VecDot(op->b, op->a, sweep->sums + op->slot));
+    else PetscCall(VecMDot(op->b, op->count, sweep->space->vectors + op->first, sweep->sums + op->slot));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,174 @@
+/* The queue of a sweep, and its reduction */
+#include <kspshadow/private/sweep.h>
+
+PetscLogEvent KSPShadow_Sweep;
+
+PetscErrorCode SweepSetUp(Sweep *sweep, MPI_Comm comm, const SweepKernel *kernel, const Space *space)
+{
+  PetscFunctionBegin;
+  sweep->comm   = comm;
+  sweep->kernel = kernel;
+  sweep->space  = space;
+  PetscCallMPI(MPI_Comm_size(comm, &sweep->ranks));
+  SweepDiscard(sweep);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Forgets the queued work and the results still owed */
+void SweepDiscard(Sweep *sweep)
+{
+  sweep->nops = sweep->nterms = sweep->nsums = 0;
+  sweep->nonfinite                           = PETSC_FALSE;
+}
+
+/* Makes room for sweeps over so many vectors, keeping what is queued. A sweep that overflows the queue runs in several passes. */
+PetscErrorCode SweepReserve(Sweep *sweep, PetscInt vectors)
+{
+  const PetscInt width = 16 + 2 * vectors;
+
+  PetscFunctionBegin;
+  if (vectors + 8 <= sweep->width) PetscFunctionReturn(PETSC_SUCCESS);
+  sweep->width    = width;
+  sweep->maxOps   = 3 * width;
+  sweep->maxSums  = 3 * width;
+  sweep->maxTerms = width * PetscMin(4 + width / 16, 32);
+  PetscCall(PetscRealloc(sizeof(SweepOp) * (size_t)sweep->maxOps, &sweep->ops));
+  PetscCall(PetscRealloc(sizeof(PetscScalar) * (size_t)sweep->maxTerms, &sweep->coefficients));
+  PetscCall(PetscRealloc(sizeof(Vec) * (size_t)sweep->maxTerms, &sweep->vectors));
+  PetscCall(PetscRealloc(sizeof(PetscScalar *) * (size_t)sweep->maxTerms, &sweep->arrays));
+  PetscCall(PetscRealloc(sizeof(PetscScalar) * (size_t)sweep->maxSums, &sweep->sums));
+  PetscCall(PetscRealloc(sizeof(PetscReal) * SWEEP_PARTIALS * (size_t)sweep->maxSums, &sweep->partials));
+  PetscCall(PetscRealloc(sizeof(SweepResult) * (size_t)sweep->maxSums, &sweep->results));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SweepReset(Sweep *sweep)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(sweep->ops));
+  PetscCall(PetscFree(sweep->coefficients));
+  PetscCall(PetscFree(sweep->vectors));
+  PetscCall(PetscFree(sweep->arrays));
+  PetscCall(PetscFree(sweep->sums));
+  PetscCall(PetscFree(sweep->partials));
+  PetscCall(PetscFree(sweep->results));
+  PetscCall(PetscMemzero(sweep, sizeof(*sweep)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static inline void PushTerm(Sweep *sweep, PetscScalar c, Vec v)
+{
+  if (c == (PetscScalar)0) return;
+  sweep->coefficients[sweep->nterms] = c;
+  sweep->vectors[sweep->nterms++]    = v;
+  sweep->ops[sweep->nops - 1].count++;
+}
+
+static inline PetscBool CanAppend(const Sweep *sweep, PetscInt n)
+{
+  return (PetscBool)(sweep->nops > 0 && sweep->ops[sweep->nops - 1].kind == SWEEP_COMBINE && sweep->nterms + n <= sweep->maxTerms);
+}
+
+/* Adds terms to the combination queued last */
+PetscErrorCode SweepAppend(Sweep *sweep, PetscInt n, const Term terms[])
+{
+  PetscFunctionBegin;
+  PetscCheck(CanAppend(sweep, n), PETSC_COMM_SELF, PETSC_ERR_PLIB, "No combination with room for %" PetscInt_FMT " more terms", n);
+  for (PetscInt i = 0; i < n; i++) PushTerm(sweep, terms[i].c, terms[i].v);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Adds scale (c[0] v[0] + c[1] v[1] + ...) to the combination queued last */
+PetscErrorCode SweepExtend(Sweep *sweep, PetscScalar scale, PetscInt n, const PetscScalar c[], const Vec v[])
+{
+  PetscFunctionBegin;
+  PetscCheck(CanAppend(sweep, n), PETSC_COMM_SELF, PETSC_ERR_PLIB, "No combination with room for %" PetscInt_FMT " more terms", n);
+  for (PetscInt i = 0; i < n; i++) PushTerm(sweep, scale * c[i], v[i]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SweepCombine(Sweep *sweep, Vec y, PetscInt n, const Term terms[])
+{
+  PetscFunctionBegin;
+  if (sweep->nops == sweep->maxOps || sweep->nterms + sweep->width > sweep->maxTerms) PetscCall(SweepRun(sweep));
+  sweep->ops[sweep->nops++] = (SweepOp){.kind = SWEEP_COMBINE, .first = sweep->nterms, .a = y};
+  PetscCall(SweepAppend(sweep, n, terms));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Queues an operation whose sums go to value[], or as a square root to norm */
+static PetscErrorCode PushSums(Sweep *sweep, SweepOp op, PetscScalar value[], PetscReal *norm)
+{
+  PetscFunctionBegin;
+  if (sweep->nsums + op.count > sweep->maxSums) PetscCall(SweepReduce(sweep));
+  if (sweep->nops == sweep->maxOps) PetscCall(SweepRun(sweep));
+  op.slot                   = sweep->nsums;
+  sweep->ops[sweep->nops++] = op;
+  for (PetscInt j = 0; j < op.count; j++) sweep->results[sweep->nsums++] = (SweepResult){value ? value + j : NULL, norm};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SweepDot(Sweep *sweep, Vec a, Vec b, PetscScalar *aHb)
+{
+  PetscFunctionBegin;
+  PetscCall(PushSums(sweep, (SweepOp){.kind = SWEEP_DOT, .count = 1, .a = a, .b = b}, aHb, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SweepNorm(Sweep *sweep, Vec v, PetscReal *norm)
+{
+  PetscFunctionBegin;
+  PetscCall(PushSums(sweep, (SweepOp){.kind = SWEEP_DOT, .count = 1, .a = v, .b = v}, NULL, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The inner products of the first columns of the shadow space with v */
+PetscErrorCode SweepProject(Sweep *sweep, Vec v, PetscInt columns, PetscScalar PHv[])
+{
+  const PetscInt first = sweep->space->residual ? 1 : 0;
+
+  PetscFunctionBegin;
+  PetscCheck(columns <= sweep->space->drawn, PETSC_COMM_SELF, PETSC_ERR_PLIB, "The shadow space has fewer than %" PetscInt_FMT " columns", columns);
+  if (first) PetscCall(SweepDot(sweep, sweep->space->residual, v, PHv));
+  if (columns > first) PetscCall(PushSums(sweep, (SweepOp){.kind = SWEEP_PROJECT, .first = first, .count = columns - first, .b = v}, PHv + first, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Lets the sum over the ranks of any number travel with the next reduction */
+PetscErrorCode SweepTally(Sweep *sweep, PetscScalar local, PetscScalar *total)
+{
+  PetscFunctionBegin;
+  if (sweep->nsums == sweep->maxSums) PetscCall(SweepReduce(sweep));
+  if (!sweep->kernel) PetscCallMPI(MPIU_Allreduce(MPI_IN_PLACE, &local, 1, MPIU_SCALAR, MPIU_SUM, sweep->comm));
+  sweep->sums[sweep->nsums]      = local;
+  sweep->results[sweep->nsums++] = (SweepResult){total, NULL};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SweepRun(Sweep *sweep)
+{
+  PetscFunctionBegin;
+  if (!sweep->nops) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscLogEventBegin(KSPShadow_Sweep, 0, 0, 0, 0));
+  PetscCall(sweep->kernel ? SweepRun_Fused(sweep) : SweepRun_Plain(sweep));
+  PetscCall(PetscLogEventEnd(KSPShadow_Sweep, 0, 0, 0, 0));
+  sweep->nops = sweep->nterms = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SweepReduce(Sweep *sweep)
+{
+  PetscFunctionBegin;
+  PetscCall(SweepRun(sweep));
+  if (sweep->nsums && sweep->kernel && sweep->ranks > 1)
+    PetscCallMPI(MPIU_Allreduce(MPI_IN_PLACE, sweep->sums, (PetscMPIInt)sweep->nsums, MPIU_SCALAR, MPIU_SUM, sweep->comm));
+  for (PetscInt i = 0; i < sweep->nsums; i++) {
+    const PetscScalar sum = sweep->sums[i];
+
+    if (!isfinite(PetscRealPart(sum)) || !isfinite(PetscImaginaryPart(sum))) sweep->nonfinite = PETSC_TRUE;
+    if (sweep->results[i].value) *sweep->results[i].value = sum;
+    else *sweep->results[i].norm = PetscSqrtReal(PetscRealPart(sum));
+  }
+  sweep->nsums = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
