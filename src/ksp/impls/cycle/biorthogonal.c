@@ -1,0 +1,107 @@
+/*
+  The bi-orthogonal step of van Gijzen and Sonneveld (2008, Figure 2), at any level. Their G is U[i + 1] here.
+
+  It departs from the paper in how, not in what. The paper makes each new g orthogonal to p_1, ..., p_{k-1} in turn, at one reduction each.
+  Here P^H g is taken once, from the raw product, and the multipliers come from the triangular M. The columns stay raw until the level
+  ends, and so does y; that halves the memory traffic.
+*/
+#include <kspshadow/private/cycle.h>
+
+/* T(:,k) = e_k - T alpha(:,k) */
+void CycleExtendT(Cycle *cycle, PetscInt k)
+{
+  const PetscScalar *alpha = CycleColumn(cycle, cycle->alpha, k);
+  PetscScalar       *t     = CycleColumn(cycle, cycle->T, k);
+
+  for (PetscInt q = 0; q < k; q++) {
+    const PetscScalar *earlier = CycleColumn(cycle, cycle->T, q), a = alpha[q];
+
+    t[q] = -a;
+    for (PetscInt i = 0; i < q; i++) t[i] -= a * earlier[i];
+  }
+  t[k]        = 1;
+  cycle->z[k] = 0;
+}
+
+/* Solves the lower triangular M(first:end,first:end) c = v(first:end), and leaves v(end:rows) - M c in v */
+static void Eliminate(const Cycle *cycle, PetscInt first, PetscInt end, PetscInt rows, PetscScalar v[], PetscScalar c[])
+{
+  for (PetscInt q = first; q < end; q++) {
+    const PetscScalar *m = CycleColumn(cycle, cycle->M, q), quotient = v[q] / m[q];
+
+    v[q] = 0;
+    c[q] = quotient;
+    for (PetscInt i = q + 1; i < rows; i++) v[i] -= quotient * m[i];
+  }
+}
+
+/* M(:,k) holds P^H g for a raw column. Makes the true column orthogonal to p_1, ..., p_{k-1}, and the residual to p_k, in the small arrays. */
+PetscErrorCode CycleAbsorbColumn(Cycle *cycle, PetscInt k, PetscScalar *beta)
+{
+  PetscScalar *const m = CycleColumn(cycle, cycle->M, k), *const t = CycleColumn(cycle, cycle->T, k);
+
+  PetscFunctionBegin;
+  Eliminate(cycle, 0, k, cycle->s, m, CycleColumn(cycle, cycle->alpha, k));
+  CycleExtendT(cycle, k);
+  FrameCall(cycle->frame, FrameDivide(cycle->frame, "a pivot of P^H G", cycle->f[k], m[k], cycle->norm, beta));
+  for (PetscInt i = k + 1; i < cycle->s; i++) cycle->f[i] -= *beta * m[i];
+  for (PetscInt i = 0; i <= k; i++) cycle->z[i] += *beta * t[i];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* s products, s reductions, s iterations. At level i each reads (i + 1)(s + 1) + 1 vectors and P, and writes 2 (i + 1). */
+PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
+{
+  Frame *const   frame = cycle->frame;
+  Sweep *const   sweep = frame->sweep;
+  Vec *const    *U     = cycle->U;
+  const PetscInt s = cycle->s, i = cycle->level;
+  PetscScalar    beta;
+
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < s; k++) {
+    const PetscInt old = PetscMax(cycle->known - k, 0);
+
+    /* u_k = r - U c, where M c = f; at level 0, U stands for the paper's U - omega G */
+    PetscCall(PetscArraycpy(cycle->c + k, cycle->f + k, old));
+    Eliminate(cycle, k, cycle->known, cycle->known, cycle->c, cycle->c);
+    for (PetscInt j = 0; j <= i; j++) {
+      PetscCall(SweepSet(sweep, U[j][k], {1, cycle->r[j]}));
+      PetscCall(SweepExtend(sweep, -1, old, cycle->c + k, U[j] + k));
+    }
+    if (i > 0) PetscCall(SweepNorm(sweep, U[1][k], &cycle->norm));
+
+    FrameCall(frame, FrameMult(frame, U[i][k], U[i + 1][k]));
+    if (i == 0) PetscCall(SweepNorm(sweep, U[1][k], &cycle->norm));
+    PetscCall(SweepProject(sweep, U[i + 1][k], s, CycleColumn(cycle, cycle->M, k)));
+    FrameCall(frame, FrameReduce(frame));
+
+    /* r = r - beta g_k and x = x + beta u_k, with the true columns */
+    FrameCall(frame, CycleAbsorbColumn(cycle, k, &beta));
+    for (PetscInt j = 0; j <= i; j++) {
+      PetscCall(SweepSet(sweep, cycle->r[j], {1, cycle->r[j]}));
+      PetscCall(SweepExtend(sweep, -beta, k + 1, CycleColumn(cycle, cycle->T, k), U[j + 1]));
+    }
+    PetscCall(FrameDeferArray(frame, k + 1, cycle->z, U[0]));
+    PetscCall(FrameMark(frame, cycle->r[0]));
+  }
+  cycle->known = s;
+  cycle->raw   = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One run of IDR(s). A cycle has s + 1 products and as many reductions. */
+PetscErrorCode CycleIterateIDR(Cycle *cycle, PetscInt s, PetscReal kappa)
+{
+  Frame *const frame  = cycle->frame;
+  PetscInt     degree = 1;
+
+  PetscFunctionBegin;
+  PetscCall(CycleStart(cycle, s));
+  while (!frame->halt) {
+    FrameCall(frame, CycleBiorthogonalStep(cycle));
+    FrameCall(frame, CycleRaise(cycle, PETSC_TRUE));
+    PetscCall(CycleMinimise(cycle, kappa, &degree));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,94 @@
+/* The storage of a cycle, its start, and the product that leads to the next level */
+#include <kspshadow/private/cycle.h>
+
+PetscErrorCode CycleReset(Cycle *cycle)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(cycle->U[0]));
+  PetscCall(PetscFree3(cycle->M, cycle->alpha, cycle->T));
+  PetscCall(PetscFree5(cycle->f, cycle->c, cycle->z, cycle->projections, cycle->gram));
+  cycle->maxS = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Allocates the small arrays. A system has no use for more shadow vectors than unknowns, so maxS may come out lower. */
+PetscErrorCode CyclePrepare(Cycle *cycle, Frame *frame, PetscInt maxS, PetscInt maxLevel)
+{
+  PetscFunctionBegin;
+  maxS = PetscMax(1, PetscMin(maxS, frame->size));
+  if (maxS != cycle->maxS || maxLevel != cycle->maxLevel) {
+    const size_t s = (size_t)maxS, levels = (size_t)maxLevel + 1;
+
+    PetscCall(CycleReset(cycle));
+    PetscCall(PetscMalloc1(levels * s, &cycle->U[0]));
+    PetscCall(PetscMalloc3(s * s, &cycle->M, s * s, &cycle->alpha, s * s, &cycle->T));
+    PetscCall(PetscMalloc5(s, &cycle->f, s, &cycle->c, s, &cycle->z, levels * s, &cycle->projections, levels * levels, &cycle->gram));
+    for (size_t j = 1; j < levels; j++) cycle->U[j] = cycle->U[0] + j * s;
+  }
+  cycle->frame    = frame;
+  cycle->maxS     = maxS;
+  cycle->maxLevel = maxLevel;
+  PetscCall(PetscArrayzero(cycle->taken, MAX_DEGREE + 1));
+  PetscCall(PetscArrayzero(cycle->r, MAX_DEGREE + 1));
+  cycle->r[0]   = frame->r;
+  frame->degree = maxLevel;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes the vectors that are still missing for s columns up to this level */
+PetscErrorCode CycleTake(Cycle *cycle, PetscInt s, PetscInt level)
+{
+  PetscFunctionBegin;
+  for (PetscInt j = 0; j <= level; j++) {
+    if (!cycle->r[j]) PetscCall(FrameTake(cycle->frame, 1, &cycle->r[j]));
+    if (s <= cycle->taken[j]) continue;
+    PetscCall(FrameTake(cycle->frame, s - cycle->taken[j], cycle->U[j] + cycle->taken[j]));
+    cycle->taken[j] = s;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* At level 0, adds shadow vectors with zero columns in U. The spaces that hold the residuals stay nested, so nothing is lost. */
+PetscErrorCode CycleWiden(Cycle *cycle, PetscInt s)
+{
+  PetscFunctionBegin;
+  cycle->s = s;
+  PetscCall(CycleTake(cycle, s, 1));
+  PetscCall(FrameUseShadowSpace(cycle->frame, s));
+  PetscCall(SweepProject(cycle->frame->sweep, cycle->r[0], s, cycle->f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CycleStart(Cycle *cycle, PetscInt s)
+{
+  PetscFunctionBegin;
+  cycle->level = cycle->known = 0;
+  PetscCall(CycleWiden(cycle, s));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The inner products that CycleSettleLevel() needs and, if asked, those for CycleMinimise() */
+PetscErrorCode CycleMeasure(Cycle *cycle, PetscBool toMinimise)
+{
+  Frame *const   frame = cycle->frame;
+  const PetscInt top   = cycle->level;
+
+  PetscFunctionBegin;
+  for (PetscInt j = toMinimise ? 0 : top; j <= top; j++) {
+    PetscCall(SweepProject(frame->sweep, cycle->r[j], cycle->s, CycleColumn(cycle, cycle->projections, j)));
+    for (PetscInt i = 0; toMinimise && i <= j; i++) PetscCall(SweepDot(frame->sweep, cycle->r[i], cycle->r[j], &cycle->gram[i + j * (cycle->maxLevel + 1)]));
+  }
+  PetscCall(FrameReduce(frame));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Ends a step: r[i + 1] = B r[i], and its inner products */
+PetscErrorCode CycleRaise(Cycle *cycle, PetscBool toMinimise)
+{
+  const PetscInt top = ++cycle->level;
+
+  PetscFunctionBegin;
+  FrameCall(cycle->frame, FrameMult(cycle->frame, cycle->r[top - 1], cycle->r[top]));
+  PetscCall(CycleMeasure(cycle, toMinimise));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

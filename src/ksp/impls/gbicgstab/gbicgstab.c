@@ -1,0 +1,290 @@
+/*
+  GBi-CGSTAB(s,L): Tanio and Sugihara (2009), Algorithm 4 on the preconditioned operator, which gives the iterates of Algorithm 5.
+
+  The set-up (lines 2 to 6) is a bi-orthogonal step: it spans the same Krylov space in a better basis and can stop early. The minimisation
+  (lines 29 to 38) is in ../cycle/polynomial.c, with one reduction in place of modified Gram-Schmidt.
+*/
+#include <kspshadow/private/cycle.h>
+#include <kspshadow/private/methods.h>
+#include <petscblaslapack.h>
+
+typedef struct {
+  PetscInt      s, ell;
+  PetscInt      degree; /* ell, or less once the minimisation has lost rank in this run */
+  Cycle         cycle;
+  PetscScalar  *factors;
+  PetscBLASInt *pivots;
+  PetscReal    *norms; /* of the columns of U_1 */
+  PetscInt      order; /* that the three above have room for */
+} KSP_GBiCGStab;
+
+static KSP_GBiCGStab *Context(const Frame *frame)
+{
+  return frame->data;
+}
+
+static PetscErrorCode Create(Frame *frame)
+{
+  PetscFunctionBegin;
+  Context(frame)->s   = 4;
+  Context(frame)->ell = 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Prepare(Frame *frame)
+{
+  KSP_GBiCGStab *const gb    = Context(frame);
+  Cycle *const         cycle = &gb->cycle;
+
+  PetscFunctionBegin;
+  PetscCall(CyclePrepare(cycle, frame, gb->s, gb->ell));
+  PetscCall(CycleTake(cycle, cycle->maxS, gb->ell));
+  PetscCall(FrameUseShadowSpace(frame, cycle->maxS));
+  if (gb->order != cycle->maxS) {
+    gb->order = cycle->maxS;
+    PetscCall(PetscFree3(gb->factors, gb->pivots, gb->norms));
+    PetscCall(PetscMalloc3((size_t)gb->order * (size_t)gb->order, &gb->factors, gb->order, &gb->pivots, gb->order, &gb->norms));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Leaves beta in cycle->c. For j = 0 it solves M beta = m; otherwise [m, M e_1, ..., M e_{j-1}, M e_{j+1}, ..., M e_s] beta = M e_j. */
+static PetscErrorCode SolveSmall(KSP_GBiCGStab *gb, PetscInt j)
+{
+  Cycle *const cycle = &gb->cycle;
+  PetscBLASInt s = (PetscBLASInt)cycle->s, one = 1, info;
+  PetscBool    singular;
+
+  PetscFunctionBegin;
+  for (PetscInt q = 0; q < s; q++) {
+    const PetscScalar *column = q >= j ? CycleColumn(cycle, cycle->M, q) : q > 0 ? CycleColumn(cycle, cycle->M, q - 1) : cycle->f;
+
+    PetscCall(PetscArraycpy(CycleColumn(cycle, gb->factors, q), column, s));
+  }
+  PetscCall(PetscArraycpy(cycle->c, j ? CycleColumn(cycle, cycle->M, j - 1) : cycle->f, s));
+  PetscCallBLAS("LAPACKgetrf", LAPACKgetrf_(&s, &s, gb->factors, &s, gb->pivots, &info));
+  if (!info) PetscCallBLAS("LAPACKgetrs", LAPACKgetrs_("N", &s, &one, gb->factors, &s, gb->pivots, cycle->c, &s, &info));
+  singular = (PetscBool)(info != 0);
+  for (PetscInt q = 0; q < s; q++)
+    if (PetscIsInfOrNanScalar(cycle->c[q])) singular = PETSC_TRUE;
+  if (singular) PetscCall(FrameBreakdown(cycle->frame, "the determinant of M"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Lines 13 to 26 for one i: s products, s reductions, one iteration. Each product reads (i + 1)(s + 1) + 1 vectors and P, and writes i + 1. */
+static PetscErrorCode GBiCGStep(KSP_GBiCGStab *gb)
+{
+  Cycle *const       cycle = &gb->cycle;
+  Frame *const       frame = cycle->frame;
+  Sweep *const       sweep = frame->sweep;
+  Vec *const *const  U     = cycle->U;
+  const PetscScalar *beta  = cycle->c;
+  const PetscInt     s = cycle->s, i = cycle->level;
+  PetscReal          largest = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt j = 0; j < s; j++) {
+    FrameCall(frame, SolveSmall(gb, j));
+    for (PetscInt k = 0; k <= i; k++) {
+      if (j == 0) {
+        /* U_k e_1 = r_k - U_k beta */
+        PetscCall(SweepSet(sweep, U[k][0], {1, cycle->r[k]}));
+        PetscCall(SweepExtend(sweep, -1, s, beta, U[k]));
+      } else {
+        /* U_k e_j = U_{k+1} e_{j-1} - [r_k, U_{k+1} e_1, ..., U_{k+1} e_{j-2}, U_k e_j, ..., U_k e_s] beta, scaled so that it does not grow like B^j */
+        const PetscReal scale = 1 / gb->norms[j - 1];
+
+        PetscCall(SweepSet(sweep, U[k][j], {scale, U[k + 1][j - 1]}, {-scale * beta[0], cycle->r[k]}));
+        PetscCall(SweepExtend(sweep, -scale, j - 1, beta + 1, U[k + 1]));
+        PetscCall(SweepExtend(sweep, -scale, s - j, beta + j, U[k] + j));
+      }
+    }
+    if (i > 0) PetscCall(SweepNorm(sweep, U[1][j], &gb->norms[j]));
+    FrameCall(frame, FrameMult(frame, U[i][j], U[i + 1][j]));
+    if (i == 0) PetscCall(SweepNorm(sweep, U[1][j], &gb->norms[j]));
+    PetscCall(SweepProject(sweep, U[i + 1][j], s, CycleColumn(cycle, cycle->M, j)));
+    FrameCall(frame, FrameReduce(frame));
+    if (gb->norms[j] == 0) FrameCall(frame, FrameBreakdown(frame, "a column of U"));
+  }
+
+  /* r_k = r_k - U_{k+1} beta, x = x + U_0 beta */
+  FrameCall(frame, SolveSmall(gb, 0));
+  for (PetscInt j = 0; j < s; j++) largest = PetscMax(largest, PetscAbsScalar(beta[j]) * gb->norms[j]);
+  FrameCall(frame, FrameCheckStep(frame, "the determinant of M", largest));
+  for (PetscInt k = 0; k <= i; k++) {
+    PetscCall(SweepSet(sweep, cycle->r[k], {1, cycle->r[k]}));
+    PetscCall(SweepExtend(sweep, -1, s, beta, U[k + 1]));
+  }
+  PetscCall(FrameDeferArray(frame, s, beta, U[0]));
+  PetscCall(FrameMark(frame, cycle->r[0]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A cycle has (s + 1) L products and as many reductions */
+static PetscErrorCode Iterate(Frame *frame)
+{
+  KSP_GBiCGStab *const gb    = Context(frame);
+  Cycle *const         cycle = &gb->cycle;
+
+  PetscFunctionBegin;
+  gb->degree = gb->ell;
+  PetscCall(CycleStart(cycle, cycle->maxS));
+  PetscCall(CycleBiorthogonalStep(cycle));
+  while (!frame->halt) {
+    const PetscBool full = (PetscBool)(cycle->level + 1 >= gb->degree);
+
+    FrameCall(frame, CycleRaise(cycle, full));
+    FrameCall(frame, full ? CycleMinimise(cycle, 0, &gb->degree) : CycleSettleLevel(cycle));
+    while (cycle->level >= gb->degree) {
+      FrameCall(frame, CycleMeasure(cycle, PETSC_TRUE));
+      FrameCall(frame, CycleMinimise(cycle, 0, &gb->degree));
+    }
+    PetscCall(GBiCGStep(gb));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Reset(Frame *frame)
+{
+  KSP_GBiCGStab *const gb = Context(frame);
+
+  PetscFunctionBegin;
+  gb->order = 0;
+  PetscCall(PetscFree3(gb->factors, gb->pivots, gb->norms));
+  PetscCall(CycleReset(&gb->cycle));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
+{
+  PetscInt  number;
+  PetscBool set;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsInt("-ksp_gbicgstab_s", "Number of shadow vectors", "KSPShadowGBiCGStabSetS", Context(frame)->s, &number, &set));
+  if (set) PetscCall(KSPShadowGBiCGStabSetS(frame->ksp, number));
+  PetscCall(PetscOptionsInt("-ksp_gbicgstab_ell", "Degree L of the stabilising polynomial", "KSPShadowGBiCGStabSetEll", Context(frame)->ell, &number, &set));
+  if (set) PetscCall(KSPShadowGBiCGStabSetEll(frame->ksp, number));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode View(Frame *frame, PetscViewer viewer)
+{
+  const KSP_GBiCGStab *gb = Context(frame);
+
+  PetscFunctionBegin;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  s = %" PetscInt_FMT ", L = %" PetscInt_FMT "\n", gb->s, gb->ell));
+  if (gb->degree > 0 && gb->degree < gb->cycle.maxLevel)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  degree lowered to %" PetscInt_FMT " because the minimisation lost rank\n", gb->degree));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@
+  KSPShadowGBiCGStabSetS - Sets the number of shadow vectors of `KSPSHADOW_GBICGSTAB`
+
+  Logically Collective
+
+  Options Database Key:
+. -ksp_gbicgstab_s <4> - from 1 to 1024
+
+  Level: intermediate
+
+.seealso: `KSPShadowGBiCGStabGetS()`
+@*/
+PetscErrorCode KSPShadowGBiCGStabSetS(KSP ksp, PetscInt s)
+{
+  Frame *frame;
+
+  PetscFunctionBegin;
+  PetscCall(FrameFind(ksp, &methodGBiCGStab, &frame));
+  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrameCheckRange(frame, "-ksp_gbicgstab_s", s, 1, MAX_SHADOW_VECTORS));
+  Context(frame)->s = s;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@
+  KSPShadowGBiCGStabGetS - Gets the value of `KSPShadowGBiCGStabSetS()`
+
+  Not Collective
+
+  Level: intermediate
+@*/
+PetscErrorCode KSPShadowGBiCGStabGetS(KSP ksp, PetscInt *s)
+{
+  Frame *frame;
+
+  PetscFunctionBegin;
+  PetscAssertPointer(s, 2);
+  PetscCall(FrameGet(ksp, &methodGBiCGStab, &frame));
+  *s = Context(frame)->s;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@
+  KSPShadowGBiCGStabSetEll - Sets the degree L of the stabilising polynomial of `KSPSHADOW_GBICGSTAB`
+
+  Logically Collective
+
+  Options Database Key:
+. -ksp_gbicgstab_ell <2> - from 1 to 32
+
+  Level: intermediate
+
+.seealso: `KSPShadowGBiCGStabGetEll()`
+@*/
+PetscErrorCode KSPShadowGBiCGStabSetEll(KSP ksp, PetscInt ell)
+{
+  Frame *frame;
+
+  PetscFunctionBegin;
+  PetscCall(FrameFind(ksp, &methodGBiCGStab, &frame));
+  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrameCheckRange(frame, "-ksp_gbicgstab_ell", ell, 1, MAX_DEGREE));
+  Context(frame)->ell = ell;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@
+  KSPShadowGBiCGStabGetEll - Gets the value of `KSPShadowGBiCGStabSetEll()`
+
+  Not Collective
+
+  Level: intermediate
+@*/
+PetscErrorCode KSPShadowGBiCGStabGetEll(KSP ksp, PetscInt *ell)
+{
+  Frame *frame;
+
+  PetscFunctionBegin;
+  PetscAssertPointer(ell, 2);
+  PetscCall(FrameGet(ksp, &methodGBiCGStab, &frame));
+  *ell = Context(frame)->ell;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*MC
+  KSPSHADOW_GBICGSTAB - "gbicgstab": GBi-CGSTAB(s,L) of Tanio and Sugihara (2009), IDR(s) with a stabilising polynomial of degree L
+
+  Options Database Keys:
++ -ksp_gbicgstab_s <4>   - the number of shadow vectors
+- -ksp_gbicgstab_ell <2> - the degree L
+
+  Level: beginner
+
+  Notes:
+  An iteration is an update of x: L + 1 of them in a cycle of (s + 1) L products. It stores (s + 1)(L + 1) + 2 vectors. L > 1 pays when
+  eigenvalues lie near the imaginary axis, as under strong convection.
+
+.seealso: `KSPSHADOW`, `KSPSHADOW_IDRS`, `KSPShadowGBiCGStabSetS()`, `KSPShadowGBiCGStabSetEll()`
+M*/
+const Method methodGBiCGStab = {
+    .info           = {KSPSHADOW_GBICGSTAB, "GBi-CGSTAB(s,L) (Tanio and Sugihara 2009)", PETSC_FALSE},
+    .dataSize       = sizeof(KSP_GBiCGStab),
+    .create         = Create,
+    .prepare        = Prepare,
+    .iterate        = Iterate,
+    .reset          = Reset,
+    .setfromoptions = SetFromOptions,
+    .view           = View,
+};

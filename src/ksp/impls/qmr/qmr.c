@@ -1,0 +1,74 @@
+/* QMR without look-ahead, from BiCG: Szeto (1994), Table 3.1. A t ends the name of a shadow vector. */
+#include <kspshadow/private/methods.h>
+#include <kspshadow/private/quasi.h>
+
+typedef struct {
+  Quasi quasi;
+  Vec   p, q, rt, pt, qt; /* q = B p, qt = B^H pt */
+} KSP_QMR;
+
+static PetscErrorCode Prepare(Frame *frame)
+{
+  KSP_QMR *const m = frame->data;
+
+  PetscFunctionBegin;
+  PetscCall(FrameTakeEach(frame, &m->p, &m->q, &m->rt, &m->pt, &m->qt, &m->quasi.residual, &m->quasi.lead.v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A pass has a product with B, one with its adjoint, and 2 reductions */
+static PetscErrorCode Iterate(Frame *frame)
+{
+  KSP_QMR *const m     = frame->data;
+  Sweep *const   sweep = frame->sweep;
+  const Vec      r     = frame->r;
+  PetscScalar    rho, rhoNext, sigma, alpha, beta;
+  PetscReal      rnorm = frame->rnorm, qnorm;
+
+  PetscFunctionBegin;
+  PetscCall(QuasiStart(&m->quasi, frame));
+  PetscCall(FrameGetShadowVector(frame, m->rt));
+  PetscCall(SweepSet(sweep, m->p, {1, r}));
+  PetscCall(SweepSet(sweep, m->pt, {1, m->rt}));
+  PetscCall(SweepDot(sweep, m->rt, r, &rho));
+  while (!frame->halt) {
+    FrameCall(frame, FrameMult(frame, m->p, m->q));
+    PetscCall(SweepDot(sweep, m->pt, m->q, &sigma));
+    PetscCall(SweepNorm(sweep, m->q, &qnorm));
+    FrameCall(frame, FrameReduce(frame));
+    FrameCall(frame, FrameCheckLanczos(frame, PetscAbsScalar(rho), rnorm));
+    FrameCall(frame, FrameDivide(frame, "the pivot sigma", rho, sigma, qnorm * (frame->rnorm / rnorm), &alpha));
+
+    FrameCall(frame, FrameMultAdjoint(frame, m->pt, m->qt));
+    PetscCall(SweepAdd(sweep, r, {-alpha, m->q}));
+    PetscCall(SweepAdd(sweep, m->rt, {-PetscConj(alpha), m->qt}));
+    PetscCall(SweepNorm(sweep, r, &rnorm));
+    PetscCall(SweepDot(sweep, m->rt, r, &rhoNext));
+    FrameCall(frame, FrameReduce(frame));
+
+    PetscCall(QuasiStep(&m->quasi, frame, (Term){alpha, m->p}, (Term){0, NULL}, rnorm));
+    PetscCall(FrameMark(frame, m->quasi.residual));
+    beta = rhoNext / rho;
+    rho  = rhoNext;
+    PetscCall(SweepSet(sweep, m->p, {1, r}, {beta, m->p}));
+    PetscCall(SweepSet(sweep, m->pt, {1, m->rt}, {PetscConj(beta), m->pt}));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*MC
+  KSPSHADOW_QMR - "qmr": the quasi-minimal residual method without look-ahead, as Szeto (1994) derives it from BiCG
+
+  Level: intermediate
+
+  Notes:
+  An iteration is one product with the operator and one with its adjoint, which the preconditioner needs too. It stores 10 vectors.
+
+.seealso: `KSPSHADOW_QMRCGSTAB`, `KSPSHADOW_QMRS`
+M*/
+const Method methodQMR = {
+    .info     = {KSPSHADOW_QMR, "QMR from BiCG (Szeto 1994)", PETSC_TRUE},
+    .dataSize = sizeof(KSP_QMR),
+    .prepare  = Prepare,
+    .iterate  = Iterate,
+};

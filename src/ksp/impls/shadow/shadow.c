@@ -1,0 +1,198 @@
+/* The automatic solver: a minimal residual opening, then cycles of IDR(s) or GBi-CGSTAB(s,2) with a growing s. policy.c makes the choices. */
+#include <kspshadow/private/methods.h>
+#include "shadow.h"
+
+static KSP_Shadow *Context(const Frame *frame)
+{
+  return frame->data;
+}
+
+static PetscErrorCode Create(Frame *frame)
+{
+  PetscFunctionBegin;
+  Context(frame)->maxVectors = PETSC_DECIDE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Prepare(Frame *frame)
+{
+  KSP_Shadow *const shadow = Context(frame);
+  const PetscInt    room   = shadow->cycle.maxS;
+
+  PetscFunctionBegin;
+  shadow->budget = PolicyBudget(shadow, frame);
+  PetscCall(CyclePrepare(&shadow->cycle, frame, PolicyMostColumns(shadow, frame, 1), 2));
+  PetscCall(CycleTake(&shadow->cycle, 1, 1));
+  if (shadow->cycle.maxS != room) PetscCall(PetscRealloc(sizeof(PetscReal) * (size_t)shadow->cycle.maxS, &shadow->gnorms));
+  shadow->s = shadow->ell = shadow->opening = shadow->cycles[1] = shadow->cycles[2] = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* From the end of a step at level 0 down to level 0 again. The degree is chosen once the angle between r and B r is known. */
+static PetscErrorCode EndCycle(KSP_Shadow *shadow)
+{
+  Cycle *const cycle = &shadow->cycle;
+  Frame *const frame = cycle->frame;
+  PetscInt     degree;
+
+  PetscFunctionBegin;
+  FrameCall(frame, CycleRaise(cycle, PETSC_TRUE));
+  PetscCall(PolicyChooseDegree(shadow, &degree));
+  shadow->cycles[degree]++;
+  if (degree == 2) {
+    PetscCall(CycleTake(cycle, cycle->s, 2));
+    PetscCall(CycleSettleLevel(cycle));
+    FrameCall(frame, CycleBiorthogonalStep(cycle));
+    FrameCall(frame, CycleRaise(cycle, PETSC_TRUE));
+  }
+  FrameCall(frame, CycleMinimise(cycle, PolicyKappa(shadow), &degree));
+  if (cycle->level > 0) {
+    FrameCall(frame, CycleMeasure(cycle, PETSC_TRUE));
+    PetscCall(CycleMinimise(cycle, PolicyKappa(shadow), &degree));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Iterate(Frame *frame)
+{
+  KSP_Shadow *const shadow = Context(frame);
+  PetscInt          s;
+
+  PetscFunctionBegin;
+  PetscCall(ShadowOpen(shadow));
+  while (!frame->halt) {
+    FrameCall(frame, EndCycle(shadow));
+    PetscCall(PolicyChooseS(shadow, &s));
+    if (s > shadow->cycle.s) PetscCall(CycleWiden(&shadow->cycle, s));
+    PetscCall(CycleBiorthogonalStep(&shadow->cycle));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Reset(Frame *frame)
+{
+  PetscFunctionBegin;
+  Context(frame)->learnedS = 0;
+  PetscCall(PetscFree(Context(frame)->gnorms));
+  PetscCall(CycleReset(&Context(frame)->cycle));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
+{
+  PetscInt  vectors;
+  PetscBool set;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsInt("-ksp_shadow_max_vectors", "Most vectors to store; -1 allows 70, and more on small systems", "KSPShadowSetMaxVectors",
+                            Context(frame)->maxVectors, &vectors, &set));
+  if (set) PetscCall(KSPShadowSetMaxVectors(frame->ksp, vectors));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode View(Frame *frame, PetscViewer viewer)
+{
+  const KSP_Shadow *shadow = Context(frame);
+
+  PetscFunctionBegin;
+  if (shadow->maxVectors != PETSC_DECIDE) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT "\n", shadow->maxVectors));
+  else if (shadow->budget) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT " (default for this size)\n", shadow->budget));
+  else PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors by default\n"));
+  if (shadow->opening)
+    PetscCall(
+        PetscViewerASCIIPrintf(viewer, "  opened with %" PetscInt_FMT " minimal residual steps%s\n", shadow->opening, shadow->s ? "" : ", and needed no more"));
+  if (!shadow->s) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  chose s = %" PetscInt_FMT " because %s\n", shadow->s, shadow->why));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  chose L = 1 in %" PetscInt_FMT " cycles, and L = 2 in %" PetscInt_FMT " where r and Ar were nearly orthogonal\n",
+                                   shadow->cycles[1], shadow->cycles[2]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@
+  KSPShadowSetMaxVectors - Sets how many vectors `KSPSHADOW` may store, its shadow space included. It allocates them only as it needs them.
+
+  Logically Collective
+
+  Options Database Key:
+. -ksp_shadow_max_vectors <-1> - at least 8; `PETSC_DECIDE` allows 70, or as many as fit in 32 MiB if that is more
+
+  Level: intermediate
+
+.seealso: `KSPShadowGetMaxVectors()`, `KSPShadowGetWorkVectors()`
+@*/
+PetscErrorCode KSPShadowSetMaxVectors(KSP ksp, PetscInt vectors)
+{
+  Frame *frame;
+
+  PetscFunctionBegin;
+  PetscCall(FrameFind(ksp, &methodShadow, &frame));
+  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
+  if (vectors != PETSC_DECIDE) PetscCall(FrameCheckRange(frame, "-ksp_shadow_max_vectors", vectors, 8, PETSC_MAX_INT));
+  Context(frame)->maxVectors = vectors;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@
+  KSPShadowGetMaxVectors - Gets the value of `KSPShadowSetMaxVectors()`
+
+  Not Collective
+
+  Level: intermediate
+@*/
+PetscErrorCode KSPShadowGetMaxVectors(KSP ksp, PetscInt *vectors)
+{
+  Frame *frame;
+
+  PetscFunctionBegin;
+  PetscAssertPointer(vectors, 2);
+  PetscCall(FrameGet(ksp, &methodShadow, &frame));
+  *vectors = Context(frame)->maxVectors;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@
+  KSPShadowGetChoice - Gets the s and the L that `KSPSHADOW` ended its last solve with. Both are 0 if the opening was enough; either may be `NULL`.
+
+  Not Collective
+
+  Level: intermediate
+
+.seealso: `KSPSHADOW`
+@*/
+PetscErrorCode KSPShadowGetChoice(KSP ksp, PetscInt *s, PetscInt *ell)
+{
+  Frame *frame;
+
+  PetscFunctionBegin;
+  PetscCall(FrameGet(ksp, &methodShadow, &frame));
+  if (s) *s = Context(frame)->s;
+  if (ell) *ell = Context(frame)->ell;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*MC
+  KSPSHADOW - "shadow": chooses and adapts its method from the convergence that it sees and the cost of a product
+
+  Options Database Keys:
++ -ksp_shadow_max_vectors <-1>  - the most vectors to store
+- -ksp_shadow_product_cost <-1> - the cost of a product, in place of the estimate
+
+  Level: beginner
+
+  Notes:
+  An iteration is an update of x, about one product. The choices never depend on the clock. A solve that fails returns its best iterate.
+
+.seealso: `KSPSHADOW_IDRS`, `KSPSHADOW_GBICGSTAB`, `KSPShadowSetMaxVectors()`, `KSPShadowSetProductCost()`, `KSPShadowGetChoice()`
+M*/
+const Method methodShadow = {
+    .info           = {KSPSHADOW, "chooses and adapts the method by itself", PETSC_FALSE},
+    .dataSize       = sizeof(KSP_Shadow),
+    .keepsBest      = PETSC_TRUE,
+    .adaptive       = PETSC_TRUE,
+    .create         = Create,
+    .prepare        = Prepare,
+    .iterate        = Iterate,
+    .reset          = Reset,
+    .setfromoptions = SetFromOptions,
+    .view           = View,
+};

@@ -1,0 +1,208 @@
+/* The method's iterate, and how it becomes the caller's x = x + M y (on the left, x + y) */
+#include "internal.h"
+
+/* Adds scale times the iterate to the combination queued last */
+PetscErrorCode FrameAppendIterate(Frame *frame, PetscScalar scale)
+{
+  const FrameIterate *it = &frame->iterate;
+
+  PetscFunctionBegin;
+  if (!it->zero) PetscCall(SweepAppend(frame->sweep, TERMS({scale, it->y})));
+  for (PetscInt i = 0; i < it->ndeferred; i++) PetscCall(SweepAppend(frame->sweep, TERMS({scale * it->deferred[i].c, it->deferred[i].v})));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Queues y = y + the deferred terms + these terms. SweepExtend() may add more. */
+PetscErrorCode FrameStepTerms(Frame *frame, PetscInt n, const Term terms[])
+{
+  PetscFunctionBegin;
+  PetscCall(SweepCombine(frame->sweep, frame->iterate.y, n, terms));
+  PetscCall(FrameAppendIterate(frame, 1));
+  frame->iterate.zero      = PETSC_FALSE;
+  frame->iterate.ndeferred = 0;
+  frame->iterate.committed = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the iterate y + these terms, in place of those deferred before, at no cost. Their vectors must last until the next step or deferral. */
+PetscErrorCode FrameDeferTerms(Frame *frame, PetscInt n, const Term terms[])
+{
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < n; i++) frame->iterate.deferred[i] = terms[i];
+  frame->iterate.ndeferred = n;
+  frame->iterate.committed = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrameDeferArray(Frame *frame, PetscInt n, const PetscScalar c[], const Vec v[])
+{
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < n; i++) frame->iterate.deferred[i] = (Term){c[i], v[i]};
+  frame->iterate.ndeferred = n;
+  frame->iterate.committed = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A smoothed iterate is always the best one */
+static PetscBool TracksBest(const Frame *frame)
+{
+  return (PetscBool)(frame->method->keepsBest && !FrameIsSmoothing(frame));
+}
+
+PetscErrorCode FrameNoteBest(Frame *frame)
+{
+  Best *const best = &frame->best;
+
+  PetscFunctionBegin;
+  if (!TracksBest(frame) || frame->rnorm > best->norm) PetscFunctionReturn(PETSC_SUCCESS);
+  best->norm    = frame->rnorm;
+  best->isSaved = PETSC_FALSE;
+  best->nterms  = frame->iterate.ndeferred;
+  PetscCall(PetscArraycpy(best->terms, frame->iterate.deferred, best->nterms));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* To be called before y or a deferred vector changes. It copies the best iterate, unless the next y, with residual nextNorm, is as good. */
+PetscErrorCode FrameKeepBest(Frame *frame, PetscReal nextNorm)
+{
+  Best *const best = &frame->best;
+
+  PetscFunctionBegin;
+  if (!TracksBest(frame) || best->isSaved) PetscFunctionReturn(PETSC_SUCCESS);
+  if (nextNorm > best->norm) {
+    if (!best->saved) PetscCall(FrameTake(frame, 1, &best->saved));
+    PetscCall(SweepSet(frame->sweep, best->saved, {frame->iterate.zero ? 0 : 1, frame->iterate.y}));
+    PetscCall(SweepAppend(frame->sweep, best->nterms, best->terms));
+    best->isSaved = PETSC_TRUE;
+  }
+  best->nterms = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the best iterate the current one. The run cannot go on after this. */
+PetscErrorCode FrameRecallBest(Frame *frame)
+{
+  Best *const best = &frame->best;
+
+  PetscFunctionBegin;
+  if (!TracksBest(frame) || frame->iterate.committed) PetscFunctionReturn(PETSC_SUCCESS);
+  if (best->isSaved) {
+    frame->iterate.zero = PETSC_TRUE;
+    PetscCall(FrameDefer(frame, {1, best->saved}));
+  } else PetscCall(FrameDeferTerms(frame, best->nterms, best->terms));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sets *correction to y or, under a right preconditioner, to M y in the scratch vector. PETSc projects out a null space only on the left. */
+static PetscErrorCode Unwind(Frame *frame, Vec y, Vec *correction)
+{
+  const PetscBool right = (PetscBool)(frame->ksp->pc_side == PC_RIGHT);
+  MatNullSpace    nullSpace;
+
+  PetscFunctionBegin;
+  *correction = right && !frame->identityPC ? frame->scratch : y;
+  PetscCall(frame->ksp->transpose_solve ? MatGetTransposeNullSpace(frame->A, &nullSpace) : MatGetNullSpace(frame->A, &nullSpace));
+  if (*correction != y || (right && nullSpace)) PetscCall(SweepRun(frame->sweep));
+  if (*correction != y) PetscCall(FrameApplyPC(frame, y, *correction));
+  if (right && nullSpace) PetscCall(MatNullSpaceRemove(nullSpace, *correction));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether v, whose norm is given, is free of Inf and NaN: the norm alone may just have overflowed */
+static PetscErrorCode IsFinite(Vec v, PetscReal norm, PetscBool *finite)
+{
+  PetscFunctionBegin;
+  if (PetscIsInfReal(norm)) PetscCall(VecNorm(v, NORM_INFINITY, &norm));
+  *finite = (PetscBool)!PetscIsInfOrNanReal(norm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  Moves the iterate into x and, if asked, measures its true residual. x stays as it is if it would not be finite or, for a method that keeps
+  its best iterate, if it would get worse. The method's vectors are untouched, so FrameResume() can continue the run.
+*/
+PetscErrorCode FrameCommit(Frame *frame, PetscBool measure, PetscBool *accepted)
+{
+  Sweep *const    sweep = frame->sweep;
+  const Vec       x = frame->ksp->vec_sol, y = FrameIsSmoothing(frame) ? frame->smoother.y : frame->iterate.y;
+  const PetscReal before = frame->trueNorm, scale = frame->operatorScale / frame->residualScale;
+  PetscReal       xnorm;
+  Vec             candidate;
+
+  PetscFunctionBegin;
+  if (FrameIsSmoothing(frame)) PetscCall(SweepSet(sweep, frame->iterate.y, {frame->iterate.zero ? 0 : 1, frame->iterate.y}, {-1, y}));
+  else {
+    PetscCall(SweepCombine(sweep, y, 0, NULL));
+    PetscCall(FrameAppendIterate(frame, 1));
+  }
+  PetscCall(Unwind(frame, y, &candidate));
+  if (!frame->zeroSolution || scale != 1) PetscCall(SweepSet(sweep, candidate, {scale, candidate}, {frame->zeroSolution ? 0 : 1, x}));
+  PetscCall(SweepNorm(sweep, candidate, &xnorm));
+  if (measure) PetscCall(FrameMeasure(frame, candidate, candidate == y ? frame->scratch : y));
+  else PetscCall(SweepReduce(sweep));
+  sweep->nonfinite         = PETSC_FALSE;
+  frame->iterate.committed = PETSC_TRUE;
+
+  PetscCall(IsFinite(candidate, xnorm, accepted));
+  if (!*accepted || (measure && PetscIsInfOrNanReal(frame->trueNorm))) frame->halt = HALT_NONFINITE;
+  else if (measure && frame->method->keepsBest && frame->trueNorm > before) *accepted = PETSC_FALSE;
+  if (*accepted) {
+    PetscCall(VecCopy(candidate, x));
+    frame->zeroSolution = PETSC_FALSE;
+    if (!measure) frame->trueNorm = -1;
+  } else frame->trueNorm = before;
+  if (!*accepted || !measure) frame->trueResidual = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* After a commit the iterate is 0, though its deferred terms are still there */
+PetscErrorCode FrameResume(Frame *frame)
+{
+  FrameIterate *const it = &frame->iterate;
+
+  PetscFunctionBegin;
+  if (FrameIsSmoothing(frame)) PetscCall(SweepCombine(frame->sweep, frame->smoother.y, 0, NULL));
+  else {
+    it->zero = PETSC_TRUE;
+    PetscCall(SweepCombine(frame->sweep, it->y, 0, NULL));
+    PetscCall(FrameAppendIterate(frame, -1));
+  }
+  it->zero            = PETSC_FALSE;
+  frame->trueResidual = NULL;
+  frame->best.norm    = frame->rnorm;
+  PetscCall(FrameNoteBest(frame));
+  PetscCall(SweepRun(frame->sweep));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* With Vec calls, since v may be of any type */
+static PetscErrorCode BuildSolution(Frame *frame, Vec v)
+{
+  const FrameIterate *it = &frame->iterate;
+  Vec                 correction;
+
+  PetscFunctionBegin;
+  if (FrameIsSmoothing(frame)) PetscCall(VecCopy(frame->smoother.y, v));
+  else {
+    PetscCall(it->zero ? VecZeroEntries(v) : VecCopy(it->y, v));
+    for (PetscInt i = 0; i < it->ndeferred; i++) PetscCall(VecAXPY(v, it->deferred[i].c, it->deferred[i].v));
+  }
+  PetscCall(Unwind(frame, v, &correction));
+  PetscCall(VecCopy(correction, v));
+  PetscCall(VecAYPX(v, frame->operatorScale / frame->residualScale, frame->ksp->vec_sol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode KSPBuildSolution_Frame(KSP ksp, Vec v, Vec *V)
+{
+  Frame *const    frame = ksp->data;
+  const PetscBool isX   = (PetscBool)(!frame->solving || frame->iterate.committed);
+
+  PetscFunctionBegin;
+  PetscCheck(ksp->vec_sol, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "There is no solution to build before KSPSolve()");
+  if (!v && !isX && !frame->built) PetscCall(VecDuplicate(ksp->vec_sol, &frame->built));
+  if (!v) v = isX ? ksp->vec_sol : frame->built;
+  PetscCall(isX ? VecCopy(ksp->vec_sol, v) : BuildSolution(frame, v));
+  if (V) *V = v;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
