@@ -17,6 +17,9 @@ PETSC_PREFIX  := $(call petsc,--variable=prefix)
 PETSC_CFLAGS  := $(call petsc,--cflags-only-I)
 PETSC_LIBS    := $(call petsc,--libs) -Wl,-rpath,$(call petsc,--variable=libdir) -lm
 
+# The library reaches LAPACK through PETSc, but a program that holds the plugin's objects must name it
+LAPACK_LIBS := $(shell sed -n 's/^BLASLAPACK_LIB *= *//p' $(PETSC_PREFIX)/lib/petsc/conf/petscvariables 2>/dev/null)
+
 # What the wrapper adds, for the tools and the users that call a plain compiler
 MPI_COMMAND := $(foreach wrapper,$(firstword $(call petsc,--variable=ccompiler)),$(shell $(wrapper) -show 2>/dev/null))
 MPI_CFLAGS  := $(filter -I% -pthread,$(MPI_COMMAND))
