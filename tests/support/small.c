@@ -1,3 +1,4 @@
+#include <petsc/private/petscimpl.h>
 #include "small.h"
 
 PetscErrorCode FillVector(Vec v, const PetscScalar entries[])
@@ -102,7 +103,7 @@ static PetscErrorCode ScaledNorm(Vec v, PetscReal *norm)
   PetscCall(VecNorm(v, NORM_INFINITY, &largest));
   if (largest < 1e-300 || PetscIsInfOrNanReal(largest)) largest = 1;
   PetscCall(VecScale(v, 1 / largest));
-  PetscCall(PetscObjectStateIncrease((PetscObject)v));
+  PetscCall(PetscObjectStateIncrease((PetscObject)v)); /* drops the cached norms */
   PetscCall(VecNorm(v, NORM_2, norm));
   *norm *= largest;
   PetscFunctionReturn(PETSC_SUCCESS);
