@@ -6,16 +6,14 @@
 */
 #include <kspshadow/private/cycle.h>
 #include <kspshadow/private/methods.h>
-#include <petscblaslapack.h>
 
 typedef struct {
-  PetscInt      s, ell;
-  PetscInt      degree; /* ell, or less once the minimisation has lost rank in this run */
-  Cycle         cycle;
-  PetscScalar  *factors;
-  PetscBLASInt *pivots;
-  PetscReal    *norms; /* of the columns of U_1 */
-  PetscInt      order; /* that the three above have room for */
+  PetscInt     s, ell;
+  PetscInt     degree; /* ell, or less once the minimisation has lost rank in this run */
+  Cycle        cycle;
+  PetscScalar *factors;
+  PetscReal   *norms; /* of the columns of U_1 */
+  PetscInt     order; /* that the two above have room for */
 } KSP_GBiCGStab;
 
 static KSP_GBiCGStab *Context(const Frame *frame)
@@ -42,18 +40,43 @@ static PetscErrorCode Prepare(Frame *frame)
   PetscCall(FrameUseShadowSpace(frame, cycle->maxS));
   if (gb->order != cycle->maxS) {
     gb->order = cycle->maxS;
-    PetscCall(PetscFree3(gb->factors, gb->pivots, gb->norms));
-    PetscCall(PetscMalloc3((size_t)gb->order * (size_t)gb->order, &gb->factors, gb->order, &gb->pivots, gb->order, &gb->norms));
+    PetscCall(PetscFree2(gb->factors, gb->norms));
+    PetscCall(PetscMalloc2((size_t)gb->order * (size_t)gb->order, &gb->factors, gb->order, &gb->norms));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gaussian elimination with row pivoting on the columns of a and on v, which becomes the solution. Gives false if a is singular. */
+static PetscBool Eliminate(PetscInt s, PetscScalar a[], PetscScalar v[])
+{
+  for (PetscInt k = 0; k < s; k++) {
+    const PetscScalar *column = a + (size_t)k * (size_t)s;
+    PetscInt           pivot  = k;
+
+    for (PetscInt i = k + 1; i < s; i++)
+      if (PetscAbsScalar(column[i]) > PetscAbsScalar(column[pivot])) pivot = i;
+    if (column[pivot] == (PetscScalar)0) return PETSC_FALSE;
+    for (PetscInt j = k; j <= s; j++) {
+      PetscScalar *const other = j < s ? a + (size_t)j * (size_t)s : v;
+      const PetscScalar  top   = other[pivot];
+
+      other[pivot] = other[k];
+      other[k]     = j > k ? top / column[k] : top;
+      for (PetscInt i = k + 1; j > k && i < s; i++) other[i] -= other[k] * column[i];
+    }
+  }
+  for (PetscInt k = s - 1; k >= 0; k--) {
+    if (PetscIsInfOrNanScalar(v[k])) return PETSC_FALSE;
+    for (PetscInt i = 0; i < k; i++) v[i] -= v[k] * a[i + (size_t)k * (size_t)s];
+  }
+  return PETSC_TRUE;
 }
 
 /* Leaves beta in cycle->c. For j = 0 it solves M beta = m; otherwise [m, M e_1, ..., M e_{j-1}, M e_{j+1}, ..., M e_s] beta = M e_j. */
 static PetscErrorCode SolveSmall(KSP_GBiCGStab *gb, PetscInt j)
 {
-  Cycle *const cycle = &gb->cycle;
-  PetscBLASInt s = (PetscBLASInt)cycle->s, one = 1, info;
-  PetscBool    singular;
+  Cycle *const   cycle = &gb->cycle;
+  const PetscInt s     = cycle->s;
 
   PetscFunctionBegin;
   for (PetscInt q = 0; q < s; q++) {
@@ -62,12 +85,7 @@ static PetscErrorCode SolveSmall(KSP_GBiCGStab *gb, PetscInt j)
     PetscCall(PetscArraycpy(CycleColumn(cycle, gb->factors, q), column, s));
   }
   PetscCall(PetscArraycpy(cycle->c, j ? CycleColumn(cycle, cycle->M, j - 1) : cycle->f, s));
-  PetscCallBLAS("LAPACKgetrf", LAPACKgetrf_(&s, &s, gb->factors, &s, gb->pivots, &info));
-  if (!info) PetscCallBLAS("LAPACKgetrs", LAPACKgetrs_("N", &s, &one, gb->factors, &s, gb->pivots, cycle->c, &s, &info));
-  singular = (PetscBool)(info != 0);
-  for (PetscInt q = 0; q < s; q++)
-    if (PetscIsInfOrNanScalar(cycle->c[q])) singular = PETSC_TRUE;
-  if (singular) PetscCall(FrameBreakdown(cycle->frame, "the determinant of M"));
+  if (!Eliminate(s, gb->factors, cycle->c)) PetscCall(FrameBreakdown(cycle->frame, "the determinant of M"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -150,7 +168,7 @@ static PetscErrorCode Reset(Frame *frame)
 
   PetscFunctionBegin;
   gb->order = 0;
-  PetscCall(PetscFree3(gb->factors, gb->pivots, gb->norms));
+  PetscCall(PetscFree2(gb->factors, gb->norms));
   PetscCall(CycleReset(&gb->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
