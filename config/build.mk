@@ -62,10 +62,10 @@ $(BUILD)/obj/libbench.a: $(TEST_SUPPORT) $(BENCH_SUPPORT)
 $(BUILD)/obj/libtests.a $(BUILD)/obj/libbench.a: $(BUILD)/sources
 	$(call step,AR) rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
 
-# Tests and benchmarks take the plugin's objects, not the library, to reach its private functions. LAPACK comes through PETSc.
+# Tests and benchmarks take the plugin's objects, not the library, to reach its private functions.
 $(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(PLUGIN_OBJECTS) $(BUILD)/obj/libtests.a
 $(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/benchmarks/%.o $(PLUGIN_OBJECTS) $(BUILD)/obj/libbench.a
 $(TEST_PROGRAMS) $(BENCH_PROGRAMS):
-	$(call step,LINK) $(LINK) $^ -Wl,--copy-dt-needed-entries $(PETSC_LIBS) -lz -o $@
+	$(call step,LINK) $(LINK) $^ $(PETSC_LIBS) $(LAPACK_LIBS) -lz -o $@
 
 -include $(patsubst %.c,$(BUILD)/obj/%.d,$(C_SOURCES))

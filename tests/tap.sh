@@ -37,7 +37,7 @@ fail() {
   printf 'not ok %s - %s\n' "$tap_count" "$1"
   diag "failed: $1"
   shift
-  [ $# -eq 0 ] || diag "$@"
+  [ $# -eq 0 ] || diag "$(printf '%s\n' "$@" | sed -n '1,60p;61s/.*/.../p')"
   return 1
 }
 
