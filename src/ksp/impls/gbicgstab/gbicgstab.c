@@ -7,9 +7,13 @@
 #include <kspshadow/private/cycle.h>
 #include <kspshadow/private/methods.h>
 
+/* Above this degree the powers of B are watched for loss of rank as they are formed; the minimisation would notice too late */
+#define SAFE_DEGREE 4
+
 typedef struct {
   PetscInt     s, ell;
-  PetscInt     degree; /* ell, or less once the minimisation has lost rank in this run */
+  PetscInt     degree;     /* ell, or less once the minimisation has lost rank in this run */
+  PetscInt     nextDegree; /* of the run after a restart */
   Cycle        cycle;
   PetscScalar *factors;
   PetscReal   *norms; /* of the columns of U_1 */
@@ -138,27 +142,62 @@ static PetscErrorCode GBiCGStep(KSP_GBiCGStab *gb)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/*
+  Whether the newest of r_1, ..., r_i lies so nearly in the span of the others that a further level would be spoilt. The next step finds
+  s directions in what is left of it, so the bound on the squared sine grows with s.
+*/
+static PetscBool IsLosingRank(const Cycle *cycle)
+{
+  const PetscInt top = cycle->level, stride = cycle->maxLevel + 1;
+  PetscScalar    R[MAX_DEGREE + 1][MAX_DEGREE + 1]; /* the Cholesky factor of their Gram matrix */
+
+  for (PetscInt j = 1; j <= top; j++) {
+    const PetscScalar *gram = cycle->gram + j * stride;
+    PetscReal          left = PetscRealPart(gram[j]);
+
+    for (PetscInt i = 1; i < j; i++) {
+      R[i][j] = gram[i];
+      for (PetscInt p = 1; p < i; p++) R[i][j] -= PetscConj(R[p][i]) * R[p][j];
+      R[i][j] /= R[i][i];
+      left -= AbsSquared(R[i][j]);
+    }
+    if (!(left > (j < top ? 0 : cycle->s * PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * PetscRealPart(gram[j])))) return PETSC_TRUE;
+    R[j][j] = PetscSqrtReal(left);
+  }
+  return PETSC_FALSE;
+}
+
 /* A cycle has (s + 1) L products and as many reductions */
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode RunCycles(Frame *frame)
 {
   KSP_GBiCGStab *const gb    = Context(frame);
   Cycle *const         cycle = &gb->cycle;
 
   PetscFunctionBegin;
-  gb->degree = gb->ell;
   PetscCall(CycleStart(cycle, cycle->maxS));
   PetscCall(CycleBiorthogonalStep(cycle));
   while (!frame->halt) {
-    const PetscBool full = (PetscBool)(cycle->level + 1 >= gb->degree);
-
-    FrameCall(frame, CycleRaise(cycle, full));
-    FrameCall(frame, full ? CycleMinimise(cycle, 0, &gb->degree) : CycleSettleLevel(cycle));
+    FrameCall(frame, CycleRaise(cycle, (PetscBool)(cycle->level + 1 >= PetscMin(gb->degree, SAFE_DEGREE))));
+    if (cycle->level >= SAFE_DEGREE && cycle->level < gb->degree && IsLosingRank(cycle)) gb->degree = cycle->level;
+    FrameCall(frame, cycle->level >= gb->degree ? CycleMinimise(cycle, 0, &gb->degree) : CycleSettleLevel(cycle));
     while (cycle->level >= gb->degree) {
       FrameCall(frame, CycleMeasure(cycle, PETSC_TRUE));
       FrameCall(frame, CycleMinimise(cycle, 0, &gb->degree));
     }
     PetscCall(GBiCGStep(gb));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Rounding errors grow with the level, so a run that has lost the true residual is followed by one of half the degree */
+static PetscErrorCode Iterate(Frame *frame)
+{
+  KSP_GBiCGStab *const gb = Context(frame);
+
+  PetscFunctionBegin;
+  gb->degree = frame->restarts ? gb->nextDegree : gb->cycle.maxLevel;
+  PetscCall(RunCycles(frame));
+  gb->nextDegree = frame->halt == HALT_DRIFT ? PetscMin(gb->cycle.maxLevel, PetscMax(gb->degree / 2, 2)) : gb->cycle.maxLevel;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -193,7 +232,7 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
   PetscFunctionBegin;
   PetscCall(PetscViewerASCIIPrintf(viewer, "  s = %" PetscInt_FMT ", L = %" PetscInt_FMT "\n", gb->s, gb->ell));
   if (gb->degree > 0 && gb->degree < gb->cycle.maxLevel)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  degree lowered to %" PetscInt_FMT " because the minimisation lost rank\n", gb->degree));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  degree lowered to %" PetscInt_FMT " because the powers of the operator lost rank or accuracy\n", gb->degree));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
