@@ -1,10 +1,24 @@
 /* PETSc binary files load as PETSc saved them, whatever the writer's index and scalar types, and damaged ones are refused */
 /* ranks: 1 3 */
 #include "io/entries.h"
-#include "t6-check.h"
+#include "system.h"
+#include "tap.h"
+#include "words.h"
 #include <unistd.h>
 
 static char path[PETSC_MAX_PATH_LEN];
+
+/* VecEqual() compares bytes, and so tells -0 from 0. Overwrites y. */
+static PetscErrorCode SameValues(Vec x, Vec y, PetscBool *same)
+{
+  PetscReal difference;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecAXPY(y, -1, x));
+  PetscCall(VecNorm(y, NORM_1, &difference));
+  *same = (PetscBool)(difference == 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode CheckSavedByKSP(void)
 {
@@ -31,11 +45,10 @@ static PetscErrorCode CheckSavedByKSP(void)
   PetscCall(SystemLoad(PETSC_COMM_WORLD, path, &loaded));
   PetscCall(MatEqual(saved.A, loaded.A, &same));
   Expect(same, "the matrix of -ksp_view_mat comes back");
-  PetscCall(VecEqual(saved.b, loaded.b, &same));
+  PetscCall(SameValues(saved.b, loaded.b, &same));
   Expect(same, "and so does the vector of -ksp_view_rhs after it");
-  PetscCall(VecZeroEntries(loaded.b));
   PetscCall(SystemLoadRHS(&loaded, path, 1));
-  PetscCall(VecEqual(saved.b, loaded.b, &same));
+  PetscCall(SameValues(saved.b, loaded.b, &same));
   Expect(same, "the same file serves as a right-hand side");
   PetscCall(SystemDestroy(&saved));
   PetscCall(SystemDestroy(&loaded));

@@ -1,7 +1,9 @@
 /* The gallery's problems are the same on any number of ranks, and are the problems that they claim to be */
 /* ranks: 1 3 */
 #include "gallery/gallery.h"
-#include "t6-check.h"
+#include "system.h"
+#include "tap.h"
+#include "words.h"
 
 static PetscErrorCode CheckSameAsSerial(const Problem *problem)
 {

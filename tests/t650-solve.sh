@@ -36,6 +36,8 @@ run "$program" solve gallery:tilted:m=10 -ksp_type bcgs -ksp_rtol 1e-20 -json
 is "$status $(field converged) $(field false_convergence)" "1 false true" "also when the solver claims success"
 run "$program" solve gallery:tilted -ksp_max_it 2 -ksp_error_if_not_converged
 is "$status $(wc -l <<<"$err")" "1 1" "and when PETSc makes an error of it"
+run "$program" solve gallery:tilted:m=10 -ksp_diagonal_scale -json
+below "$(field true_relative_residual)" 1e-7 "the residual is that of the given system, also under -ksp_diagonal_scale"
 
 printf '%s\n' '%%MatrixMarket matrix coordinate real general' '4 4 4' '1 1 1' '2 2 1' '3 4 1' '4 3 1' >"$tmp/swap.mtx"
 for pc in ilu sor; do

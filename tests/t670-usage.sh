@@ -21,7 +21,7 @@ for option in $(grep -o '^  -[a-z_]*' <<<"$out") -csv -version; do
   ok "both manuals describe $option" test "$(sed 's/\\-/-/g' docs/kspshadow.1 | grep -qF -e "$option" && grep -cF -e "$option" docs/program.md)" -gt 0
 done
 run "$program" solve -ksp_type idrs -help
-like "$out" '-ksp_idrs_s ' "-help with a solver shows its options"
+like "$out" '^ +-ksp_idrs_s[ :]' "-help with a solver shows its options"
 run "$program" list
 like "$out" '^  idrs ' "list has the solvers"
 like "$out" 'm=50,wind=1000: 125000 unknowns' "and the problems with their defaults"
@@ -41,6 +41,9 @@ mistake 'did you mean -ksp_rtol\?' solve $small --rtol 1e-3
 mistake 'did you mean -ksp_idrs_s\?' solve $small -ksp_type idrs -ksp_idr_ss 3
 mistake 'did you mean -sub_pc_factor_levels\?' solve $small -pc_type asm -sub_pc_factor_level 1
 mistake 'did you mean -json\?' compare $small -jsn
+mistake 'unknown option -frobnicate, or' solve $small -frobnicate
+mistake 'did you mean -ksp_converged_reason\?' solve $small -ksp_converged_reasn
+mistake '-1e-0?8|-1\.e-08' solve $small -ksp_rtol -1e-8
 mistake 'abc' solve $small -ksp_rtol abc
 mistake '-ksp_rtol needs a value' solve $small -ksp_rtol
 mistake '-rhs needs a file' solve $small -rhs -json

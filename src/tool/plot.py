@@ -80,13 +80,13 @@ def reach(results: list[Result], key: str) -> float:
     """Where the axis ends: solvers that fail, or lag far behind, must not squeeze the others into a corner."""
     solved = [r[key] for r in results if r["converged"]]
     longest = max(r[key] for r in results)
-    end = min(max(solved), 6 * statistics.median(solved)) if solved else longest
+    end = min(max(solved), 4 * statistics.median(solved)) if solved else longest
     return float(1.04 * min(longest, 1.3 * end)) or 1.0
 
 
 def label(rank: int, result: Result) -> str:
     name = plain(shorten(result["solver"], 36)) + (" (PETSc)" if result["builtin"] else "")
-    return f"{rank + 1}. {name}" if result["converged"] else f"{name}: {result['verdict'].lower()}"
+    return f"{rank + 1}. {name}" if result["converged"] else f"{name}: {result['verdict']}"
 
 
 def draw(results: list[Result]) -> Figure:
@@ -106,6 +106,7 @@ def draw(results: list[Result]) -> Figure:
             )
         panel.axhline(first["rtol"], color="#555555", linewidth=0.8)
         panel.set(xlabel=title, xlim=(0, limit))
+        panel.locator_params(axis="x", nbins=6)
         panel.grid(color="#e6e6e6")
     panels[0].set(
         ylim=(min(floor(first) / 2, 0.1), min(3 * peak, 1e5)), ylabel="relative residual (markers: true residual)"

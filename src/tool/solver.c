@@ -85,6 +85,8 @@ static PetscErrorCode Configure(KSP ksp, const Solver *solver)
   PetscCall(KSPSetTolerances(ksp, TRIAL_RTOL, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(PreferTrueResidual(ksp));
   PetscCall(KSPSetFromOptions(ksp));
+  /* Under -ksp_diagonal_scale, PETSc would otherwise leave the shared matrix scaled */
+  PetscCall(KSPSetDiagonalScaleFix(ksp, PETSC_TRUE));
   for (int i = 1; i < solver->count; i++) {
     const char *option = solver->settings[i].option;
     PetscBool   used;

@@ -53,6 +53,8 @@ static PetscErrorCode Configure(KSPType kspType, PCType pcType)
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, pcType));
   PetscCall(KSPSetFromOptions(ksp));
+  /* Some releases look for -ksp_converged_reason only here, at the end of a solve */
+  PetscCall(KSPConvergedReasonViewFromOptions(ksp));
   PetscCall(KSPDestroy(&ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

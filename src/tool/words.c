@@ -28,8 +28,9 @@ static int EditDistance(const char a[], const char b[])
 void NearestOffer(Nearest *nearest, const char word[])
 {
   const char *stem   = nearest->typed + strspn(nearest->typed, "-");
-  const int   length = (int)strlen(stem), limit = PetscMin(1 + length / 3, 4);
-  int         distance = EditDistance(nearest->typed, word);
+  const int   length = (int)strlen(stem),
+            limit    = PetscMin(1 + (length - (StartsWith(stem, "ksp_") ? 4 : 0)) / 3, 4); /* so many share ksp_ that it is no likeness */
+  int distance       = EditDistance(nearest->typed, word);
 
   /* A part of the right word, such as -rtol for -ksp_rtol, is the last resort */
   if (distance > limit && !(length >= 4 && strstr(word, stem))) return;

@@ -153,6 +153,7 @@ static PetscErrorCode RunAll(Study *study, Lineup *lineup, PetscBool table)
     Append(label, sizeof(label), "[%d/%d] %s", i + 1, lineup->count, lineup->result[i].name);
     PetscCall(Run(study, label, &lineup->result[i]));
   }
+  PetscCall(StudyConclude(study));
   Rank(lineup);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -72,8 +72,8 @@ static void PrintNotes(const Result results[], int count)
   for (int i = 0; i < count; i++) {
     const Result *result = &results[i];
 
-    if (result->aborted || result->trial.unwound) Line("%s: %s", result->name, result->message);
-    if (IsFalseConvergence(result)) Line("%s: reported %s, but its true residual misses the tolerance", result->name, ReasonName(result));
+    if (result->message[0] && (result->aborted || result->trial.unwound || IsFalseConvergence(result))) Line("%s: %s", result->name, result->message);
+    else if (IsFalseConvergence(result)) Line("%s: reported %s, but its true residual misses the tolerance", result->name, ReasonName(result));
   }
 }
 

@@ -31,6 +31,7 @@ PetscErrorCode CommandSolve(const Arguments *arguments, ExitStatus *status)
   PetscCall(StudyPrepare(&study));
   PetscCall(VecDuplicate(study.system.b, &x));
   PetscCall(StudyRun(&study, ksp, x, name, &result));
+  PetscCall(StudyConclude(&study));
   if (out) PetscCall(Save(out, x, &result));
 
   if (arguments->own[OPTION_JSON]) RecordsPrintObject(&study, &result);

@@ -2,9 +2,16 @@
 #include "failure.h"
 #include "vocabulary.h"
 
-/* PETSc reads these during the solve or as it ends */
-static const char *const latePrefixes[] = {"-log_",  "-options_", "-malloc_", "-memory_", "-objects_", "-mpidump",   "-citations", "-get_total_flops",
-                                           "-draw_", "-display",  "-viewer_", "-vec_",    "-mat_",     "-matstash_", "-sf_"};
+enum {
+  NEAR_MISS = 2 /* edits */
+};
+
+/* PETSc reads these as it ends, or not through its options database */
+static const char *const latePrefixes[] = {"-log_",    "-options_",  "-malloc_",         "-memory_", "-objects_",
+                                           "-mpidump", "-citations", "-get_total_flops", "-prefix_", NULL};
+
+/* The classes whose options the vocabulary lacks, so that a right one cannot be told from a wrong one */
+static const char *const otherPrefixes[] = {"-mat_", "-matload_", "-vec_", "-sf_", "-viewer_", "-draw_", "-snes_", "-ts_", "-dm_", NULL};
 
 static const char *const commonSolvers[]         = {KSPGMRES, KSPLGMRES, KSPBCGSL, KSPGCR, KSPRICHARDSON};
 static const char *const commonPreconditioners[] = {PCILU, PCLU, PCSOR, PCJACOBI, PCBJACOBI, PCASM};
@@ -41,12 +48,10 @@ static PetscErrorCode LearnCommonOptions(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool IsReadLate(const char option[])
+static PetscBool StartsWithAny(const char option[], const char *const prefixes[])
 {
-  for (int i = 0; i < LENGTH(latePrefixes); i++) {
-    if (StartsWith(option, latePrefixes[i])) return PETSC_TRUE;
-  }
-  return PETSC_FALSE;
+  while (*prefixes && !StartsWith(option, *prefixes)) prefixes++;
+  return (PetscBool)(*prefixes != NULL);
 }
 
 /* Where the option of a nested solver starts, as at pc_type in -sub_pc_type */
@@ -58,7 +63,7 @@ static const char *AfterPrefix(const char option[])
   return option + 1;
 }
 
-static PetscErrorCode JudgeUnused(const char option[])
+static PetscErrorCode JudgeUnused(const char option[], PetscBool solved)
 {
   const char *stem       = AfterPrefix(option), *known;
   Nearest     nearest    = {.typed = option};
@@ -66,8 +71,8 @@ static PetscErrorCode JudgeUnused(const char option[])
 
   PetscFunctionBeginUser;
   Append(plain, sizeof(plain), "-%s", stem);
-  if (VocabularyHas(plain)) {
-    Warn("warning: %s has no effect with this solver and preconditioner", option);
+  if (VocabularyHas(plain) || StartsWithAny(option, otherPrefixes)) {
+    if (solved) Warn("warning: %s has no effect in this run", option);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   OfferOwnOptions(&nearest);
@@ -77,11 +82,12 @@ static PetscErrorCode JudgeUnused(const char option[])
     Append(prefixed, sizeof(prefixed), "%.*s%s", (int)(stem - option), option, known + 1);
     NearestOffer(&nearest, prefixed);
   }
+  if (!solved && !(nearest.hint[0] && nearest.distance <= NEAR_MISS)) PetscFunctionReturn(PETSC_SUCCESS);
   SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "unknown option %s%s", option,
           nearest.hint[0] ? nearest.hint : ", or not one of this solver and preconditioner");
 }
 
-PetscErrorCode SpellingCheckOptions(const Arguments *arguments, PC pc)
+PetscErrorCode SpellingCheckOptions(const Arguments *arguments, PC pc, PetscBool solved)
 {
   PetscBool learned = PETSC_FALSE;
 
@@ -91,14 +97,14 @@ PetscErrorCode SpellingCheckOptions(const Arguments *arguments, PC pc)
     PetscBool   used;
     int         usedAnywhere;
 
-    if (!IsOption(option) || IsReadLate(option) || StartsWith(option, "-prefix_")) continue;
+    if (!IsOption(option) || StartsWithAny(option, latePrefixes)) continue;
     PetscCall(PetscOptionsUsed(NULL, option + 1, &used));
     usedAnywhere = used;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &usedAnywhere, 1, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
     if (usedAnywhere) continue;
     if (!learned) PetscCall(LearnCommonOptions(pc));
     learned = PETSC_TRUE;
-    PetscCall(JudgeUnused(option));
+    PetscCall(JudgeUnused(option, solved));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,10 @@
 
 /* The values of -pc_type and of nested options such as -sub_pc_type, before PETSc meets them */
 PetscErrorCode SpellingCheckTypes(const Arguments *arguments);
-/* Once everything is configured: an option that nothing has read is an error if it is unknown, and otherwise gets a warning */
-PetscErrorCode SpellingCheckOptions(const Arguments *arguments, PC pc);
+/*
+  An option that nothing has read is an error if it is unknown, and otherwise gets a warning. PETSc reads some options only as
+  it solves, so until then only a near miss of a known option counts.
+*/
+PetscErrorCode SpellingCheckOptions(const Arguments *arguments, PC pc, PetscBool solved);
 
 #endif

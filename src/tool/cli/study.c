@@ -46,9 +46,12 @@ PetscErrorCode StudyOpen(const Arguments *arguments, Study *study)
 PetscErrorCode StudyCreateKSP(const Study *study, const char name[], KSP *ksp)
 {
   PetscBool same;
+  PetscReal rtol;
 
   PetscFunctionBeginUser;
   PetscCall(TrialCreateKSP(study->pc, name, ksp));
+  PetscCall(KSPGetTolerances(*ksp, &rtol, NULL, NULL, NULL));
+  PetscCheck(rtol >= 0 && rtol < 1, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-ksp_rtol must be at least 0 and under 1, not %g", (double)rtol);
   PetscCall(PetscObjectTypeCompare((PetscObject)study->pc, study->pcType, &same));
   PetscCheck(same, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s brings its own preconditioner, so it cannot run under %s", name, study->pcType);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -76,7 +79,7 @@ PetscErrorCode StudyPrepare(Study *study)
   PetscCheck(error != PETSC_ERR_MISSING_FACTOR || !serialOnly || study->ranks == 1, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "PETSc's %s runs on one rank only; use -pc_type bjacobi -sub_pc_type %s", study->pcType, study->pcType);
   PetscCall(error);
-  PetscCall(SpellingCheckOptions(study->arguments, study->pc));
+  PetscCall(SpellingCheckOptions(study->arguments, study->pc, PETSC_FALSE));
   if (study->pcFailed) PetscCall(AdviseOnPC(study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -112,7 +115,10 @@ static PetscErrorCode Explain(KSP ksp, Result *result)
   if (result->trial.unwound)
     Append(result->message, sizeof(result->message), "this PETSc's %s leaves a right preconditioner unapplied to x; it was applied afterwards",
            result->solver.settings[0].value);
-  if (result->ours && !result->trial.converged && !result->trial.pcFailed) PetscCall(KSPShadowGetDiagnosis(ksp, &cause, &advice));
+  if (!result->trial.converged && result->trial.reason > 0 && result->norm == KSP_NORM_PRECONDITIONED) {
+    cause  = "the solver tested the preconditioned residual, which is not the true one";
+    advice = "precondition on the right, or tighten -ksp_rtol";
+  } else if (result->ours && !result->trial.converged && !result->trial.pcFailed) PetscCall(KSPShadowGetDiagnosis(ksp, &cause, &advice));
   if (cause && cause[0]) Append(result->message, sizeof(result->message), "%s%s%s", cause, advice && advice[0] ? "; " : "", advice ? advice : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -135,6 +141,13 @@ PetscErrorCode StudyRun(const Study *study, KSP ksp, Vec x, const char label[], 
   PetscCall(KSPGetPCSide(ksp, &result->side));
   PetscCall(KSPGetNormType(ksp, &result->norm));
   PetscCall(Explain(ksp, result));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StudyConclude(const Study *study)
+{
+  PetscFunctionBeginUser;
+  if (!study->pcFailed) PetscCall(SpellingCheckOptions(study->arguments, study->pc, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -40,6 +40,8 @@ PetscErrorCode StudyCreateKSP(const Study *study, const char name[], KSP *ksp);
 PetscErrorCode StudyPrepare(Study *study);
 /* Runs the result's solver, with the label on its progress line. x may be NULL. */
 PetscErrorCode StudyRun(const Study *study, KSP ksp, Vec x, const char label[], Result *result);
+/* After the last run and before any result is given out: checks that every option has been read */
+PetscErrorCode StudyConclude(const Study *study);
 PetscErrorCode StudyClose(Study *study);
 
 PetscErrorCode ResultCreate(const char name[], Result *result);
