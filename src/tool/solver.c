@@ -79,14 +79,17 @@ static PetscErrorCode PreferTrueResidual(KSP ksp)
 
 static PetscErrorCode Configure(KSP ksp, const Solver *solver)
 {
+  PetscBool scaled;
+
   PetscFunctionBeginUser;
   for (int i = 0; i < solver->count; i++) PetscCall(PetscOptionsSetValue(NULL, solver->settings[i].option, solver->settings[i].value));
   PetscCall(KSPSetType(ksp, solver->settings[0].value));
   PetscCall(KSPSetTolerances(ksp, TRIAL_RTOL, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(PreferTrueResidual(ksp));
+  /* The releases that have this option would otherwise leave the shared matrix scaled */
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_diagonal_scale", &scaled));
+  if (scaled) PetscCall(PetscOptionsSetValue(NULL, "-ksp_diagonal_scale_fix", NULL));
   PetscCall(KSPSetFromOptions(ksp));
-  /* Under -ksp_diagonal_scale, PETSc would otherwise leave the shared matrix scaled */
-  PetscCall(KSPSetDiagonalScaleFix(ksp, PETSC_TRUE));
   for (int i = 1; i < solver->count; i++) {
     const char *option = solver->settings[i].option;
     PetscBool   used;
