@@ -21,4 +21,4 @@ for source; do
 done
 
 # shellcheck disable=SC2086 # several flags
-exec prove --norc --timer --failures --directives --jobs "$JOBS" ${PROVE_FLAGS:-} --exec tests/run-one.sh "$@"
+exec prove --norc --timer --failures --comments --directives --jobs "$JOBS" ${PROVE_FLAGS:-} --exec tests/run-one.sh "$@"
