@@ -35,7 +35,7 @@ typedef enum {
   HALT_FINISHED,  /* ksp->reason is set */
   HALT_DRIFT,     /* the recurrence's residual no longer tells the true one */
   HALT_BREAKDOWN, /* the recurrence cannot go on */
-  HALT_NONFINITE
+  HALT_NONFINITE  /* Inf or NaN, from the caller's side or from an overflow in the recurrence */
 } Halt;
 
 /* The method's iterate is y plus the deferred terms */
@@ -71,9 +71,10 @@ typedef struct {
 } Smoother;
 
 typedef struct {
-  Vec      model; /* the first vector, from which the others are cloned */
-  Vec     *vectors;
-  PetscInt allocated, taken;
+  Vec       model; /* the first vector, from which the others are cloned */
+  Vec      *vectors;
+  PetscInt  allocated, taken;
+  PetscBool tooLarge; /* an adaptive method's limit has changed, so the next solve starts with no storage */
 } Pool;
 
 struct Frame {
@@ -114,6 +115,7 @@ struct Frame {
   PetscBool identityPC, gauged;
   PetscReal residualScale, operatorScale;
   PetscReal estimatedCost;
+  PetscBool differenced; /* a product is a finite difference, with half the digits */
 
   /* The run */
   Halt        halt;
@@ -130,6 +132,7 @@ struct Frame {
   Vec         trueResidual;            /* where it is, times trueScale */
   PetscReal   trueScale;
   PetscBool   zeroSolution;
+  PetscBool   gaveUp; /* the reason is the frame's verdict on its restarts, not the convergence test's */
   PetscInt    products, restarts, stalls, earlyReductions;
   char        cause[256];
   const char *advice;

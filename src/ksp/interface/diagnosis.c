@@ -14,7 +14,7 @@ PetscErrorCode FrameDiagnose(Frame *frame)
   const char *advice = AdviceOnMethod(frame);
 
   PetscFunctionBegin;
-  if (ksp->reason == KSP_CONVERGED_STEP_LENGTH && frame->halt != HALT_FINISHED) {
+  if (ksp->reason == KSP_CONVERGED_STEP_LENGTH && frame->gaveUp) {
     cause  = "the tolerance is below the rounding error of b - Ax, which the residual has reached";
     advice = "loosen -ksp_rtol or -ksp_atol, or scale the system better; more iterations cannot help";
   } else if (ksp->reason > 0) advice = "";
@@ -28,15 +28,18 @@ PetscErrorCode FrameDiagnose(Frame *frame)
     advice = "use another -pc_type, or for a zero pivot -pc_factor_shift_type nonzero (-sub_pc_factor_shift_type on several ranks)";
   } else if (ksp->reason == KSP_DIVERGED_NANORINF) {
     cause  = "a vector holds Inf or NaN";
-    advice = "check the right-hand side, the initial guess, the operator and the preconditioner; -fp_trap finds the first bad operation";
-  } else if (frame->halt == HALT_BREAKDOWN) {
+    advice = "check the right-hand side, the initial guess, the operator and the preconditioner, and that the system has a solution; -fp_trap finds the first "
+             "bad operation";
+  } else if (!frame->gaveUp) cause = "the convergence test reported a failure";
+  else if (frame->halt == HALT_BREAKDOWN) {
     cause  = "the method broke down, and restarts did not get past it. What vanished was ";
     detail = frame->breakdown;
   } else if (frame->halt == HALT_DRIFT) {
     cause  = "the true residual does not follow the recurrence, and restarts did not bring it to the tolerance";
     advice = "check that the preconditioner is a fixed linear operator (an inner Krylov solve is not) and that the system has a solution";
-  } else cause = "the convergence test reported a failure";
-  if (ksp->reason == KSP_DIVERGED_BREAKDOWN && frame->stalls < 2 && frame->restarts >= frame->options.maxRestarts) advice = "raise -ksp_shadow_max_restarts";
+  } else cause = "the recurrence overflowed, and restarts did not get past it";
+  if (ksp->reason == KSP_DIVERGED_BREAKDOWN && frame->gaveUp && frame->stalls < 2 && frame->restarts >= frame->options.maxRestarts)
+    advice = "raise -ksp_shadow_max_restarts";
 
   frame->advice = advice;
   PetscCall(PetscSNPrintf(frame->cause, sizeof(frame->cause), "%s%s", cause, detail));

@@ -17,6 +17,23 @@ static inline PetscBool FrameIsVerifying(const Frame *frame)
   return (PetscBool)(frame->options.verify && frame->ksp->normtype != KSP_NORM_NONE);
 }
 
+/* Only then are ksp->ttol and ksp->rnorm0 those of this solve */
+static inline PetscBool FrameHasDefaultTest(const Frame *frame)
+{
+  return (PetscBool)(frame->ksp->converged == KSPConvergedDefault && frame->ksp->normtype != KSP_NORM_NONE);
+}
+
+static inline PetscBool ClaimsTolerance(KSPConvergedReason reason)
+{
+  return (PetscBool)(reason == KSP_CONVERGED_RTOL || reason == KSP_CONVERGED_ATOL);
+}
+
+/* Whether a norm that was summed from squares has escaped overflow and underflow */
+static inline PetscBool NormIsInRange(PetscReal norm)
+{
+  return (PetscBool)(!PetscIsInfOrNanReal(norm) && norm > 1 / (PetscSqrtReal(PETSC_MAX_REAL) * PETSC_MACHINE_EPSILON));
+}
+
 static inline PetscBool FrameIsLeft(const Frame *frame)
 {
   return (PetscBool)(frame->ksp->pc_side == PC_LEFT && !frame->identityPC);
@@ -36,6 +53,7 @@ PetscErrorCode FrameApplyPC(Frame *, Vec, Vec);
 PetscReal      PowerOfTwoBelow(PetscReal);
 PetscErrorCode FrameNormalise(Frame *, Vec, PetscInt degree, PetscReal *norm, PetscReal *scale);
 PetscErrorCode FrameMeasure(Frame *, Vec x, Vec work);
+PetscErrorCode FrameMeasureRhs(Frame *, PetscReal *norm);
 PetscErrorCode FrameIsAtFloor(Frame *, PetscBool *);
 
 /* iterate.c */

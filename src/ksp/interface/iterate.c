@@ -117,9 +117,16 @@ static PetscErrorCode IsFinite(Vec v, PetscReal norm, PetscBool *finite)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Any rise, for a method that keeps its best iterate. For the others, one that counts as divergence from what an earlier run has reached. */
+static PetscBool IsSetback(const Frame *frame, PetscReal before)
+{
+  if (frame->method->keepsBest) return (PetscBool)(frame->trueNorm > before);
+  return (PetscBool)(frame->restarts > 0 && frame->trueNorm / DEFAULT_DIVERGENCE_TOLERANCE > before);
+}
+
 /*
-  Moves the iterate into x and, if asked, measures its true residual. x stays as it is if it would not be finite or, for a method that keeps
-  its best iterate, if it would get worse. The method's vectors are untouched, so FrameResume() can continue the run.
+  Moves the iterate into x and, if asked, measures its true residual. x stays as it is if it would not be finite or would be a setback.
+  The method's vectors are untouched, so FrameResume() can continue the run.
 */
 PetscErrorCode FrameCommit(Frame *frame, PetscBool measure, PetscBool *accepted)
 {
@@ -145,7 +152,7 @@ PetscErrorCode FrameCommit(Frame *frame, PetscBool measure, PetscBool *accepted)
 
   PetscCall(IsFinite(candidate, xnorm, accepted));
   if (!*accepted || (measure && PetscIsInfOrNanReal(frame->trueNorm))) frame->halt = HALT_NONFINITE;
-  else if (measure && frame->method->keepsBest && frame->trueNorm > before) *accepted = PETSC_FALSE;
+  else if (measure && IsSetback(frame, before)) *accepted = PETSC_FALSE;
   if (*accepted) {
     PetscCall(VecCopy(candidate, x));
     frame->zeroSolution = PETSC_FALSE;

@@ -32,6 +32,7 @@ PetscErrorCode FrameInspectOperator(Frame *frame)
   PetscCall(PCGetDiagonalScale(ksp->pc, &scaled));
   PetscCheck(!scaled, PetscObjectComm((PetscObject)ksp), PETSC_ERR_SUP, "KSP type %s does not support PCSetDiagonalScale()", frame->method->info.name);
   PetscCall(PCGetOperators(ksp->pc, &frame->A, NULL));
+  PetscCall(PetscObjectTypeCompare((PetscObject)frame->A, MATMFFD, &frame->differenced));
   if (frame->method->info.needsTranspose) PetscCall(CheckAdjoint(frame));
 
   /* On the left even PCNONE does something: it projects out the null space */
@@ -147,14 +148,11 @@ PetscErrorCode FrameProbe(Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A preconditioner may find only now that one of its parts has no transpose */
-static PetscErrorCode ApplyPCTranspose(Frame *frame, Vec v, Vec MTv)
+/* An operator or preconditioner that is made of parts finds only when applied that one of them has no transpose */
+static PetscErrorCode ExplainTranspose(const Frame *frame, const char what[], PetscErrorCode error)
 {
-  PetscErrorCode error;
-
   PetscFunctionBegin;
-  error = KSP_PCApplyTranspose(frame->ksp, v, MTv);
-  PetscCheck(error != PETSC_ERR_SUP, PETSC_COMM_SELF, PETSC_ERR_SUP, NO_ADJOINT, frame->method->info.name, "preconditioner");
+  PetscCheck(error != PETSC_ERR_SUP, PETSC_COMM_SELF, PETSC_ERR_SUP, NO_ADJOINT, frame->method->info.name, what);
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -162,15 +160,18 @@ static PetscErrorCode ApplyPCTranspose(Frame *frame, Vec v, Vec MTv)
 /* B^H v = conj(B^T conj(v)), which unlike PETSc's Hermitian products allocates nothing */
 PetscErrorCode FrameMultAdjoint(Frame *frame, Vec v, Vec BHv)
 {
+  const KSP       ksp  = frame->ksp;
   const PetscBool left = FrameIsLeft(frame), right = (PetscBool)(!left && !frame->identityPC);
 
   PetscFunctionBegin;
   FrameCall(frame, FramePause(frame));
   frame->products++;
+  /* On the left B ends by projecting out the null space, so its adjoint starts with that. No inner product sees the change to v. */
+  if (left) PetscCall(ksp->transpose_solve ? KSP_RemoveNullSpaceTranspose(ksp, v) : KSP_RemoveNullSpace(ksp, v));
   PetscCall(VecConjugate(v));
-  if (left) PetscCall(ApplyPCTranspose(frame, v, frame->scratch));
-  PetscCall(KSP_MatMultTranspose(frame->ksp, frame->A, left ? frame->scratch : v, right ? frame->scratch : BHv));
-  if (right) PetscCall(ApplyPCTranspose(frame, frame->scratch, BHv));
+  if (left) PetscCall(ExplainTranspose(frame, "preconditioner", KSP_PCApplyTranspose(ksp, v, frame->scratch)));
+  PetscCall(ExplainTranspose(frame, "operator", KSP_MatMultTranspose(ksp, frame->A, left ? frame->scratch : v, right ? frame->scratch : BHv)));
+  if (right) PetscCall(ExplainTranspose(frame, "preconditioner", KSP_PCApplyTranspose(ksp, frame->scratch, BHv)));
   PetscCall(VecConjugate(v));
   PetscCall(VecConjugate(BHv));
   if (frame->operatorScale != 1) PetscCall(SweepSet(frame->sweep, BHv, {frame->operatorScale, BHv}));

@@ -2,7 +2,10 @@
 #include "internal.h"
 
 /* Below this share of its peak, the recurrence's residual is rounding noise */
-#define NOISE_LEVEL (32 * PETSC_MACHINE_EPSILON)
+static PetscReal NoiseLevel(const Frame *frame)
+{
+  return frame->differenced ? PETSC_SQRT_MACHINE_EPSILON : 32 * PETSC_MACHINE_EPSILON;
+}
 
 static PetscErrorCode OpenMark(Frame *frame, Vec residual, PetscBool half)
 {
@@ -49,13 +52,16 @@ PetscErrorCode FrameTest(Frame *frame, PetscReal norm)
 {
   const KSP       ksp     = frame->ksp;
   const PetscBool lenient = (PetscBool)(ksp->divtol == DEFAULT_DIVERGENCE_TOLERANCE);
+  /* Not ksp->reason: once that is set, newer PETScs take x for the built solution, and a test may still ask for it */
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
 
   PetscFunctionBegin;
   ksp->rnorm = ksp->normtype == KSP_NORM_NONE ? 0 : norm;
   if (lenient) ksp->divtol = 1 / PETSC_MACHINE_EPSILON;
-  const PetscErrorCode error = (*ksp->converged)(ksp, ksp->its, ksp->rnorm, &ksp->reason, ksp->cnvP);
+  const PetscErrorCode error = (*ksp->converged)(ksp, ksp->its, ksp->rnorm, &reason, ksp->cnvP);
   if (lenient) ksp->divtol = DEFAULT_DIVERGENCE_TOLERANCE;
   PetscCall(error);
+  if (reason) ksp->reason = reason;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,12 +118,19 @@ static PetscErrorCode Trust(Frame *frame, PetscReal norm)
   PetscFunctionBegin;
   ksp->its++;
   PetscCall(FrameReport(frame, norm));
-  if ((ksp->reason != KSP_CONVERGED_RTOL && ksp->reason != KSP_CONVERGED_ATOL) || !FrameIsVerifying(frame)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!ClaimsTolerance(ksp->reason) || !FrameIsVerifying(frame)) PetscFunctionReturn(PETSC_SUCCESS);
   ksp->reason = KSP_CONVERGED_ITERATING;
   FrameCall(frame, FrameCommit(frame, PETSC_TRUE, &accepted));
   PetscCall(FrameTest(frame, frame->trueNorm));
   if (!ksp->reason) frame->halt = HALT_DRIFT;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* After a restart x may be good already, and a run whose rounding errors exceed its residual can only spoil it */
+static PetscBool IsHopeless(const Frame *frame)
+{
+  if (!frame->restarts || frame->mark.half || frame->ksp->divtol != DEFAULT_DIVERGENCE_TOLERANCE) return PETSC_FALSE;
+  return (PetscBool)(NoiseLevel(frame) * frame->mark.norm > frame->trueNorm * frame->residualScale);
 }
 
 static PetscErrorCode CloseMark(Frame *frame)
@@ -129,10 +142,14 @@ static PetscErrorCode CloseMark(Frame *frame)
   PetscFunctionBegin;
   frame->mark.open = PETSC_FALSE;
   if (PetscIsInfOrNanReal(frame->mark.norm)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (IsHopeless(frame)) {
+    frame->halt = HALT_DRIFT;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   norm = frame->rnorm = frame->mark.norm;
   frame->peak         = PetscMax(frame->peak, norm);
   frame->unreported   = PETSC_TRUE;
-  noise               = (PetscBool)(norm <= NOISE_LEVEL * frame->peak);
+  noise               = (PetscBool)(norm <= NoiseLevel(frame) * frame->peak);
   if (FrameIsSmoothing(frame)) PetscCall(SmootherUpdate(frame, &norm));
   PetscCall(FrameNoteBest(frame));
 

@@ -71,12 +71,15 @@ PetscErrorCode KSPShadowGetTypes(PetscInt *n, const KSPShadowTypeInfo *types[])
 /* PETSc does not check what a plugin was built for, and its structs change between minor versions */
 static PetscErrorCode CheckPetscMatches(void)
 {
-  PetscInt major = 0, minor = 0;
-  size_t   intSize;
+  PetscInt      major = 0, minor = 0;
+  size_t        intSize;
+  PetscDataType scalar;
+  PetscBool     found;
 
   PetscFunctionBegin;
   PetscCall(PetscDataTypeGetSize(PETSC_INT, &intSize));
-  if (intSize == sizeof(PetscInt)) PetscCall(PetscGetVersionNumber(&major, &minor, NULL, NULL));
+  PetscCall(PetscDataTypeFromString("scalar", &scalar, &found));
+  if (intSize == sizeof(PetscInt) && found && scalar == PETSC_SCALAR) PetscCall(PetscGetVersionNumber(&major, &minor, NULL, NULL));
   PetscCheck(major == PETSC_VERSION_MAJOR && minor == PETSC_VERSION_MINOR, PETSC_COMM_SELF, PETSC_ERR_LIB,
              "This libkspshadow was built for another PETSc. Build it with the PETSC_DIR and PETSC_ARCH of the program");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -19,8 +19,7 @@ static PetscErrorCode SafeNorm(Frame *frame, Vec v, PetscReal *norm, PetscReal *
   PetscCall(SweepNorm(sweep, v, norm));
   PetscCall(SweepReduce(sweep));
   sweep->nonfinite = PETSC_FALSE;
-  if (PetscIsNanReal(*norm) || (!PetscIsInfReal(*norm) && *norm * PetscSqrtReal(PETSC_MAX_REAL) * PETSC_MACHINE_EPSILON > 1))
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (PetscIsNanReal(*norm) || NormIsInRange(*norm)) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(PetscObjectStateIncrease((PetscObject)v));
   PetscCall(VecNorm(v, NORM_INFINITY, &largest));
@@ -87,6 +86,15 @@ static PetscErrorCode TestedNorm(Frame *frame, Vec v, PetscReal *norm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The norm of b, or on the left of M b. It overwrites y and the scratch vector. */
+PetscErrorCode FrameMeasureRhs(Frame *frame, PetscReal *norm)
+{
+  PetscFunctionBegin;
+  PetscCall(VecCopy(frame->ksp->vec_rhs, frame->scratch));
+  PetscCall(TestedNorm(frame, frame->scratch, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*
   Whether the true residual is small against b and also close to the rounding error of b - A x. Random signs undo the cancellation in A x, so
   eps A (x with random signs) is about that error. It overwrites y and the scratch vector.
@@ -94,16 +102,13 @@ static PetscErrorCode TestedNorm(Frame *frame, Vec v, PetscReal *norm)
 PetscErrorCode FrameIsAtFloor(Frame *frame, PetscBool *atFloor)
 {
   PetscReal rhsNorm, noise;
-  PetscBool differenced;
 
   PetscFunctionBegin;
-  PetscCall(VecCopy(frame->ksp->vec_rhs, frame->scratch));
-  PetscCall(TestedNorm(frame, frame->scratch, &rhsNorm));
+  PetscCall(FrameMeasureRhs(frame, &rhsNorm));
   *atFloor = (PetscBool)(frame->trueNorm <= PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * rhsNorm);
 
   /* A finite-difference product is much noisier than this estimate */
-  PetscCall(PetscObjectTypeCompare((PetscObject)frame->A, MATMFFD, &differenced));
-  if (!*atFloor || differenced) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!*atFloor || frame->differenced) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(VecCopy(frame->ksp->vec_sol, frame->iterate.y));
   PetscCall(VecFlipSigns(frame->iterate.y, 0));

@@ -6,13 +6,43 @@
 #define STALLS_AT_MOST  8
 
 /* PETSc tells a failed preconditioner from other causes, on all ranks */
-static PetscErrorCode StopOnNonfinite(Frame *frame)
+static PetscErrorCode SetNonfiniteReason(KSP ksp)
 {
   const PetscReal norm = (PetscReal)INFINITY;
 
   PetscFunctionBegin;
-  frame->ksp->reason = KSP_DIVERGED_NANORINF;
-  KSPCheckNorm(frame->ksp, norm);
+  ksp->reason = KSP_DIVERGED_NANORINF;
+  KSPCheckNorm(ksp, norm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The error of -ksp_error_if_not_converged is left to KSPSolve(), which raises it after the diagnosis and the views */
+static PetscErrorCode StopOnNonfinite(Frame *frame)
+{
+  const KSP       ksp    = frame->ksp;
+  const PetscBool raises = ksp->errorifnotconverged;
+
+  PetscFunctionBegin;
+  ksp->errorifnotconverged = PETSC_FALSE;
+  PetscCall(SetNonfiniteReason(ksp));
+  ksp->errorifnotconverged = raises;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* With a nonzero guess the default test takes the norm of b itself. Where the square leaves the range, its target would be Inf or too loose. */
+static PetscErrorCode MendTarget(Frame *frame)
+{
+  const KSP                     ksp  = frame->ksp;
+  const KSPConvergedDefaultCtx *test = ksp->cnvP;
+  PetscReal                     norm;
+
+  PetscFunctionBegin;
+  if (ksp->guess_zero || test->initialrtol || frame->trueNorm == 0 || NormIsInRange(ksp->rnorm0)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrameMeasureRhs(frame, &norm));
+  if (norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  ksp->rnorm0 = test->mininitialrtol ? PetscMin(norm, frame->trueNorm) : norm;
+  ksp->ttol   = PetscMax(ksp->rtol * ksp->rnorm0, ksp->abstol);
+  if (ClaimsTolerance(ksp->reason) && frame->trueNorm > ksp->ttol) ksp->reason = KSP_CONVERGED_ITERATING;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -35,8 +65,11 @@ static PetscErrorCode Begin(Frame *frame, PetscBool pcFailedHere)
   }
 
   PetscCall(FrameReport(frame, frame->trueNorm));
-  if (ksp->converged == KSPConvergedDefault && ksp->normtype != KSP_NORM_NONE) frame->target = ksp->ttol;
-  if (PetscIsInfOrNanReal(frame->target)) PetscCall(StopOnNonfinite(frame)); /* PETSc's norm of b overflowed */
+  if (FrameHasDefaultTest(frame)) {
+    PetscCall(MendTarget(frame));
+    frame->target = ksp->ttol;
+  }
+  if (PetscIsInfOrNanReal(frame->target)) PetscCall(StopOnNonfinite(frame));
   if (!ksp->reason && frame->trueNorm == 0) ksp->reason = KSP_CONVERGED_ATOL;
   if (!ksp->reason && ksp->max_it <= 0) ksp->reason = KSP_DIVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -76,19 +109,41 @@ static PetscErrorCode Run(Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Brings x up to date after a run, and its true residual where that is needed to go on or to explain a failure */
-static PetscErrorCode Settle(Frame *frame)
+static PetscErrorCode PreconditionerFailed(const Frame *frame, PetscBool *failed)
+{
+  PCFailedReason reason;
+  PetscMPIInt    here, anywhere;
+
+  PetscFunctionBegin;
+  PetscCall(PCGetFailedReason(frame->ksp->pc, &reason));
+  here = reason != PC_NOERROR;
+  PetscCallMPI(MPIU_Allreduce(&here, &anywhere, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)frame->ksp)));
+  *failed = (PetscBool)(anywhere != 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  Brings x up to date after a run, and its true residual where that is needed to go on or to explain a failure.
+
+  A recurrence can overflow by itself, above all on a singular system, and a restart gets past that. Inf or NaN from the operator or the
+  preconditioner differs in that it shows in the true residual too, or before the run has made an iteration.
+*/
+static PetscErrorCode Settle(Frame *frame, PetscBool iterated)
 {
   const KSP       ksp     = frame->ksp;
-  const PetscBool goesOn  = (PetscBool)(frame->halt == HALT_DRIFT || frame->halt == HALT_BREAKDOWN);
+  const PetscBool goesOn  = (PetscBool)(!ksp->reason && (iterated || frame->halt != HALT_NONFINITE));
   const PetscBool measure = (PetscBool)(goesOn || (ksp->reason < 0 && FrameIsVerifying(frame)));
-  PetscBool       accepted;
+  PetscBool       accepted, fatal = PETSC_FALSE;
 
   PetscFunctionBegin;
   if (ksp->reason <= 0) PetscCall(FrameRecallBest(frame));
   if (!frame->iterate.committed) PetscCall(FrameCommit(frame, measure, &accepted));
-  if (goesOn && frame->halt != HALT_NONFINITE && !frame->trueResidual) PetscCall(FrameMeasure(frame, ksp->vec_sol, frame->r));
-  if (frame->halt == HALT_NONFINITE || PetscIsInfOrNanReal(frame->trueNorm)) PetscCall(StopOnNonfinite(frame));
+  if (frame->halt == HALT_NONFINITE) {
+    fatal = PETSC_TRUE;
+    if (goesOn && iterated) PetscCall(PreconditionerFailed(frame, &fatal));
+  }
+  if (goesOn && !fatal && !frame->trueResidual) PetscCall(FrameMeasure(frame, ksp->vec_sol, frame->r));
+  if (fatal || PetscIsInfOrNanReal(frame->trueNorm)) PetscCall(StopOnNonfinite(frame));
   else if (frame->trueNorm >= 0 && ksp->normtype != KSP_NORM_NONE) ksp->rnorm = frame->trueNorm;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -107,6 +162,12 @@ static PetscErrorCode TestAfterBreakdown(Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static const char *WhyRestart(const Frame *frame)
+{
+  if (frame->halt == HALT_BREAKDOWN) return frame->breakdown;
+  return frame->halt == HALT_DRIFT ? "the recurrence has drifted from it" : "the recurrence has overflowed";
+}
+
 /* Sets a reason, or counts a restart */
 static PetscErrorCode Decide(Frame *frame)
 {
@@ -115,7 +176,7 @@ static PetscErrorCode Decide(Frame *frame)
   PetscBool       atFloor = PETSC_FALSE;
 
   PetscFunctionBegin;
-  if (frame->halt == HALT_BREAKDOWN) PetscCall(TestAfterBreakdown(frame));
+  if (frame->halt != HALT_DRIFT) PetscCall(TestAfterBreakdown(frame));
   if (!ksp->reason && frame->trueNorm == 0) ksp->reason = KSP_CONVERGED_ATOL;
   if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
 
@@ -130,19 +191,20 @@ static PetscErrorCode Decide(Frame *frame)
   else {
     frame->restarts++;
     PetscCall(PetscInfo(ksp, "Restart %" PetscInt_FMT " at iteration %" PetscInt_FMT " from the true residual %g: %s%s\n", frame->restarts, ksp->its,
-                        (double)frame->trueNorm, frame->halt == HALT_DRIFT ? "the recurrence has drifted from it" : frame->breakdown,
-                        frame->halt == HALT_DRIFT ? "" : " vanished"));
+                        (double)frame->trueNorm, WhyRestart(frame), frame->halt == HALT_BREAKDOWN ? " vanished" : ""));
   }
+  frame->gaveUp = (PetscBool)(ksp->reason != KSP_CONVERGED_ITERATING);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Outer solvers use the result of a solve that ran out of iterations, so one that is left on a peak must say so */
 static void RefuseDivergedResult(Frame *frame)
 {
-  const KSP ksp = frame->ksp;
+  const KSP       ksp   = frame->ksp;
+  const PetscReal start = FrameHasDefaultTest(frame) ? ksp->rnorm0 : frame->initialNorm;
 
-  if (ksp->reason != KSP_DIVERGED_ITS || frame->target == 0 || ksp->divtol != DEFAULT_DIVERGENCE_TOLERANCE) return;
-  if (ksp->rnorm >= ksp->divtol * ksp->rnorm0) ksp->reason = KSP_DIVERGED_DTOL;
+  if (ksp->reason != KSP_DIVERGED_ITS || ksp->divtol != DEFAULT_DIVERGENCE_TOLERANCE) return;
+  if (ksp->rnorm > ksp->divtol * start) ksp->reason = KSP_DIVERGED_DTOL;
 }
 
 static PetscErrorCode Solve(Frame *frame)
@@ -159,14 +221,20 @@ static PetscErrorCode Solve(Frame *frame)
   frame->earlyReductions   = 0;
   frame->target            = 0;
   frame->halt              = HALT_NONE;
+  frame->gaveUp            = PETSC_FALSE;
+  frame->cause[0]          = '\0';
+  frame->advice            = NULL;
+  frame->trueNorm          = -1;
   frame->zeroSolution      = ksp->guess_zero;
   frame->iterate.committed = PETSC_TRUE;
   PetscCall(FrameInspectOperator(frame));
   PetscCall(FramePrepare(frame));
   PetscCall(Begin(frame, pcFailedHere));
   while (!ksp->reason) {
+    const PetscInt before = ksp->its;
+
     PetscCall(Run(frame));
-    PetscCall(Settle(frame));
+    PetscCall(Settle(frame, (PetscBool)(ksp->its > before)));
     if (!ksp->reason) PetscCall(Decide(frame));
   }
   RefuseDivergedResult(frame);
