@@ -21,6 +21,9 @@ static PetscErrorCode Prepare(Frame *frame)
 
   PetscFunctionBegin;
   shadow->budget = PolicyBudget(shadow, frame);
+  /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed */
+  PetscCall(
+      FrameCheckRange(frame, "With these options -ksp_shadow_max_vectors", shadow->budget, frame->ownVectors + (frame->sweep->kernel ? 4 : 5), PETSC_MAX_INT));
   PetscCall(CyclePrepare(&shadow->cycle, frame, PolicyMostColumns(shadow, frame, 1), 2));
   PetscCall(CycleTake(&shadow->cycle, 1, 1));
   if (shadow->cycle.maxS != room) PetscCall(PetscRealloc(sizeof(PetscReal) * (size_t)shadow->cycle.maxS, &shadow->gnorms));
@@ -128,6 +131,7 @@ PetscErrorCode KSPShadowSetMaxVectors(KSP ksp, PetscInt vectors)
   PetscCall(FrameFind(ksp, &methodShadow, &frame));
   if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
   if (vectors != PETSC_DECIDE) PetscCall(FrameCheckRange(frame, "-ksp_shadow_max_vectors", vectors, 8, PETSC_MAX_INT));
+  if (vectors != Context(frame)->maxVectors) frame->pool.tooLarge = PETSC_TRUE;
   Context(frame)->maxVectors = vectors;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
