@@ -307,6 +307,7 @@ static PetscErrorCode CheckOtherTolerances(const Solver *solver)
 static PetscErrorCode Checks(void)
 {
   PetscFunctionBeginUser;
+  PetscCall(MakeVectorsRepeatable());
   PetscCall(PetscInfoSetFile(NULL, "w"));
   PetscCall(ForEachVariant(CheckMonitor));
   PetscCall(ForEachVariant(CheckOwnTest));

@@ -233,6 +233,7 @@ static PetscErrorCode CheckUnused(const Solver *solver)
 static PetscErrorCode Checks(void)
 {
   PetscFunctionBeginUser;
+  PetscCall(MakeVectorsRepeatable());
   PetscCall(ForEachVariant(CheckReuse));
   PetscCall(ForEachType(CheckChangedOptions));
   PetscCall(ForEachType(CheckTypeSwitch));

@@ -65,6 +65,11 @@ PetscErrorCode SmallDestroy(Small *system)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode MakeVectorsRepeatable(void)
+{
+  return PetscOptionsInsertString(NULL, "-vec_mdot_use_gemv 0 -vec_maxpy_use_gemv 0 -options_left 0");
+}
+
 PetscErrorCode Configure(KSP ksp, const char format[], ...)
 {
   char           text[1024];

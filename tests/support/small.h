@@ -21,6 +21,9 @@ PetscErrorCode SmallDestroy(Small *system);
 /* Sets v from the entries of all ranks */
 PetscErrorCode FillVector(Vec v, const PetscScalar entries[]);
 
+/* For vectors made from now on. Newer PETScs hand VecMDot() and VecMAXPY() to the BLAS if the addresses happen to suit, which changes the rounding. */
+PetscErrorCode MakeVectorsRepeatable(void);
+
 /* KSPSetFromOptions() with these options alone. Solvers inside the preconditioner do not see them. */
 PetscErrorCode Configure(KSP ksp, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 /* A KSP for A with no preconditioner, rtol 1e-10 and atol 0, and then these options. The solver is a type, which more options may follow. */

@@ -74,7 +74,7 @@ typedef struct {
   Vec       model; /* the first vector, from which the others are cloned */
   Vec      *vectors;
   PetscInt  allocated, taken;
-  PetscBool tooLarge; /* an adaptive method's limit has changed, so the next solve starts with no storage */
+  PetscBool stale; /* the next solve must start with no storage, as when an adaptive method's limit has changed */
 } Pool;
 
 struct Frame {

@@ -120,6 +120,7 @@ static PetscErrorCode IsFinite(Vec v, PetscReal norm, PetscBool *finite)
 /* Any rise, for a method that keeps its best iterate. For the others, one that counts as divergence from what an earlier run has reached. */
 static PetscBool IsSetback(const Frame *frame, PetscReal before)
 {
+  if (PetscIsInfOrNanReal(frame->trueNorm)) return (PetscBool)(frame->restarts > 0);
   if (frame->method->keepsBest) return (PetscBool)(frame->trueNorm > before);
   return (PetscBool)(frame->restarts > 0 && frame->trueNorm / DEFAULT_DIVERGENCE_TOLERANCE > before);
 }
@@ -152,7 +153,7 @@ PetscErrorCode FrameCommit(Frame *frame, PetscBool measure, PetscBool *accepted)
 
   PetscCall(IsFinite(candidate, xnorm, accepted));
   if (!*accepted || (measure && PetscIsInfOrNanReal(frame->trueNorm))) frame->halt = HALT_NONFINITE;
-  else if (measure && IsSetback(frame, before)) *accepted = PETSC_FALSE;
+  if (measure && IsSetback(frame, before)) *accepted = PETSC_FALSE;
   if (*accepted) {
     PetscCall(VecCopy(candidate, x));
     frame->zeroSolution = PETSC_FALSE;

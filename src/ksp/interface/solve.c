@@ -255,6 +255,7 @@ PetscErrorCode KSPSolve_Frame(KSP ksp)
   frame->solving = PETSC_TRUE;
   error          = Solve(frame);
   frame->solving = PETSC_FALSE;
+  if (error) frame->pool.stale = PETSC_TRUE; /* a product that failed leaves its input locked */
   PetscCall(error);
   PetscCall(FrameDiagnose(frame));
   PetscFunctionReturn(PETSC_SUCCESS);

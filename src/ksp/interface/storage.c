@@ -109,7 +109,7 @@ static PetscErrorCode FreeUnfitStorage(Frame *frame)
     PetscCall(PetscObjectTypeCompare((PetscObject)frame->pool.model, type, &sameType));
   }
   PetscCall(ChooseKernel(frame, frame->pool.model, &kernel));
-  if (frame->pool.tooLarge || !sameType || kernel != frame->sweep->kernel) PetscCall(FrameFreeStorage(frame));
+  if (frame->pool.stale || !sameType || kernel != frame->sweep->kernel) PetscCall(FrameFreeStorage(frame));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,7 +140,7 @@ PetscErrorCode FramePrepare(Frame *frame)
   PetscCall(SweepSetUp(frame->sweep, PetscObjectComm((PetscObject)frame->pool.model), kernel, &frame->space));
   PetscCall(SpaceSelect(&frame->space, frame->options.space, frame->options.seed, 0));
 
-  frame->pool.tooLarge = PETSC_FALSE;
+  frame->pool.stale = PETSC_FALSE;
   frame->pool.taken = frame->columns = 0;
   frame->firstColumn = frame->spare = frame->best.saved = NULL;
   frame->degree                                         = 1;

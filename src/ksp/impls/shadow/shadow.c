@@ -131,7 +131,7 @@ PetscErrorCode KSPShadowSetMaxVectors(KSP ksp, PetscInt vectors)
   PetscCall(FrameFind(ksp, &methodShadow, &frame));
   if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
   if (vectors != PETSC_DECIDE) PetscCall(FrameCheckRange(frame, "-ksp_shadow_max_vectors", vectors, 8, PETSC_MAX_INT));
-  if (vectors != Context(frame)->maxVectors) frame->pool.tooLarge = PETSC_TRUE;
+  if (vectors != Context(frame)->maxVectors) frame->pool.stale = PETSC_TRUE;
   Context(frame)->maxVectors = vectors;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
