@@ -1,0 +1,244 @@
+/*
+  The time per product outside MatMult() and PCApply() on a 7-point stencil, as a ratio to that of bcgs, and the memory bandwidth of the sweeps.
+
+    vectorwork [-m 96] [-types idrs,gpbicg] [-products 100] [-repeats 5]    a Markdown table
+    vectorwork -scaling                                                     the time per product and unknown, from 10^5 to 10^7 unknowns
+*/
+#include <kspshadow/private/frame.h>
+#include <system.h>
+
+#define MOST_TYPES 32
+
+typedef struct {
+  PetscLogDouble outside, whole; /* seconds per product */
+  PetscLogDouble bandwidth;      /* of the sweeps, in bytes per second; 0 for a type of PETSc's */
+} Timing;
+
+/* Stands between the sweeps and their kernel */
+static struct {
+  const SweepKernel *kernel;
+  PetscLogDouble     bytes, seconds;
+} meter;
+
+static size_t AddDistinct(const void *seen[], size_t n, const void *array)
+{
+  for (size_t i = 0; i < n; i++)
+    if (seen[i] == array) return n;
+  seen[n] = array;
+  return n + 1;
+}
+
+/* Counts as STREAM does: each array once if it is read before it is written, and once if it is written */
+static double BytesPerRow(const Sweep *sweep)
+{
+  enum {
+    MOST_ARRAYS = 4096
+  };
+  static const void *touched[MOST_ARRAYS], *written[MOST_ARRAYS];
+  size_t             ntouched = 0, nwritten = 0, unread = 0;
+  PetscInt           columns = 0;
+
+  for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops && ntouched + (size_t)op->count + 2 < MOST_ARRAYS; op++) {
+    if (op->kind == SWEEP_COMBINE) {
+      for (PetscInt t = 0; t < op->count; t++) ntouched = AddDistinct(touched, ntouched, sweep->arrays[op->first + t]);
+      const size_t read = ntouched;
+
+      ntouched = AddDistinct(touched, ntouched, op->target);
+      unread += ntouched - read;
+      nwritten = AddDistinct(written, nwritten, op->target);
+    } else ntouched = AddDistinct(touched, ntouched, op->right);
+    if (op->kind == SWEEP_DOT) ntouched = AddDistinct(touched, ntouched, op->left);
+    if (op->kind == SWEEP_PROJECT) columns = PetscMax(columns, op->count);
+  }
+  return (double)((ntouched - unread + nwritten) * sizeof(PetscScalar) + (size_t)columns * SCALAR_PARTS * sizeof(int16_t));
+}
+
+static void RunMetered(const Sweep *sweep, size_t rows)
+{
+  meter.bytes += BytesPerRow(sweep) * (double)rows;
+  meter.seconds -= MPI_Wtime();
+  meter.kernel->run(sweep, rows);
+  meter.seconds += MPI_Wtime();
+}
+
+static PetscErrorCode InsertMeter(KSP ksp, PetscInt iteration, PETSC_UNUSED PetscReal norm, PETSC_UNUSED void *context)
+{
+  static const SweepKernel metered = {"metered", RunMetered};
+  Frame                   *frame;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrameFind(ksp, NULL, &frame));
+  if (frame && frame->sweep->kernel && iteration == 0) {
+    meter.kernel         = frame->sweep->kernel;
+    frame->sweep->kernel = &metered;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Logged(const char name[], PetscLogDouble sign, PetscLogDouble *seconds, PetscLogDouble *count)
+{
+  PetscLogEvent      event;
+  PetscEventPerfInfo info;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscLogEventGetId(name, &event));
+  PetscCall(PetscLogEventGetPerfInfo(0, event, &info));
+  *seconds += sign * info.time;
+  if (count) *count += sign * info.count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LoggedProducts(PetscLogDouble sign, PetscLogDouble *seconds, PetscLogDouble *count)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Logged("MatMult", sign, seconds, count));
+  PetscCall(Logged("MatMultTranspose", sign, seconds, count));
+  PetscCall(Logged("PCApply", sign, seconds, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One solve that ends at its iteration limit, with the set-up done before; keeps the best figures */
+static PetscErrorCode Measure(const System *system, PC pc, const char solver[], PetscInt iterations, Vec x, Timing *best)
+{
+  PetscLogDouble inside = 0, products = 0, seconds;
+  KSP            ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(TrialCreateKSP(pc, solver, &ksp));
+  PetscCall(KSPSetTolerances(ksp, 0, 0, PETSC_MAX_REAL, iterations));
+  PetscCall(KSPMonitorSet(ksp, InsertMeter, NULL, NULL));
+  PetscCall(KSPSetUp(ksp));
+  meter.bytes = meter.seconds = 0;
+  PetscCall(LoggedProducts(-1, &inside, &products));
+  seconds = MPI_Wtime();
+  PetscCall(KSPSolve(ksp, system->b, x));
+  seconds = MPI_Wtime() - seconds;
+  PetscCall(LoggedProducts(1, &inside, &products));
+  PetscCall(KSPDestroy(&ksp));
+  if (best->whole == 0 || seconds / products < best->whole) best->whole = seconds / products;
+  if (best->outside == 0 || (seconds - inside) / products < best->outside) best->outside = (seconds - inside) / products;
+  if (meter.seconds > 0) best->bandwidth = PetscMax(best->bandwidth, meter.bytes / meter.seconds);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Iterations that make about so many products */
+static PetscErrorCode IterationsFor(const System *system, PC pc, const char solver[], PetscInt products, PetscInt *iterations)
+{
+  Trial trial;
+  KSP   ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(TrialCreateKSP(pc, solver, &ksp));
+  PetscCall(KSPSetTolerances(ksp, 0, 0, PETSC_MAX_REAL, 12));
+  PetscCall(TrialRun(system, ksp, NULL, NULL, &trial));
+  PetscCall(KSPDestroy(&ksp));
+  *iterations = (PetscInt)((PetscInt64)products * trial.iterations / PetscMax(trial.products, 1)) + 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* a = b + 3 c in turn on four triples of vectors, which together are about as large as a solver's work space */
+static PetscErrorCode Triad(Vec model, PetscLogDouble *best)
+{
+  PetscInt n;
+  Vec     *v;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetLocalSize(model, &n));
+  PetscCall(VecDuplicateVecs(model, 12, &v));
+  for (int i = 0; i < 12; i++) PetscCall(VecSet(v[i], 1));
+  for (int repeat = 0; repeat < 5; repeat++) {
+    const PetscLogDouble start = MPI_Wtime();
+
+    for (int i = 0; i < 12; i += 3) PetscCall(VecWAXPY(v[i], 3, v[i + 1], v[i + 2]));
+    *best = PetscMax(*best, 12.0 * (double)n * sizeof(PetscScalar) / (MPI_Wtime() - start));
+  }
+  PetscCall(VecDestroyVecs(12, &v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The solvers take turns, so that a change in the machine's load hits them all */
+static PetscErrorCode MeasureAll(PetscInt m, PetscInt n, const char *const solvers[], PetscInt products, PetscInt repeats, Timing timings[],
+                                 PetscLogDouble *triad)
+{
+  PetscInt iterations[MOST_TYPES + 1];
+  char     source[64];
+  System   system;
+  PC       pc;
+  Vec      x;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(source, sizeof(source), "gallery:oblique:m=%" PetscInt_FMT ",wind=20", m));
+  PetscCall(SystemLoad(PETSC_COMM_WORLD, source, &system));
+  PetscCall(TrialCreatePC(&system, PCJACOBI, &pc));
+  PetscCall(VecDuplicate(system.b, &x));
+  PetscCall(PetscArrayzero(timings, n));
+  for (PetscInt i = 0; i < n; i++) PetscCall(IterationsFor(&system, pc, solvers[i], products, &iterations[i]));
+  for (PetscInt repeat = 0; repeat < repeats; repeat++) {
+    for (PetscInt i = 0; i < n; i++) PetscCall(Measure(&system, pc, solvers[i], iterations[i], x, &timings[i]));
+    if (triad) PetscCall(Triad(x, triad));
+  }
+  PetscCall(VecDestroy(&x));
+  PetscCall(PCDestroy(&pc));
+  PetscCall(SystemDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintRatios(PetscInt m, PetscInt n, const char *const solvers[], PetscInt products, PetscInt repeats)
+{
+  Timing         timings[MOST_TYPES + 1];
+  PetscLogDouble triad = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(MeasureAll(m, n, solvers, products, repeats, timings, &triad));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%" PetscInt_FMT "^3 unknowns. bcgs takes %.2f ms per product outside the product. The triad moves %.1f GB/s.\n\n", m,
+                        1e3 * timings[0].outside, 1e-9 * triad));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| type | vector work, bcgs = 1 | bandwidth, triad = 1 |\n|---|--:|--:|\n"));
+  for (PetscInt i = 1; i < n; i++)
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| `%s` | %.2f | %.2f |\n", solvers[i], timings[i].outside / timings[0].outside, timings[i].bandwidth / triad));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintScaling(void)
+{
+  const char *const solvers[] = {KSPBCGS, KSPSHADOW_IDRS, KSPSHADOW_GBICGSTAB, KSPSHADOW};
+  const PetscInt    sides[]   = {46, 67, 100, 144, 215};
+  Timing            t[PETSC_STATIC_ARRAY_LENGTH(solvers)];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Nanoseconds per product and unknown, the product included.\n\n"));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| unknowns | `%s` | `%s` | `%s` | `%s` |\n|--:|--:|--:|--:|--:|\n", solvers[0], solvers[1], solvers[2], solvers[3]));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(sides); i++) {
+    const PetscInt unknowns = sides[i] * sides[i] * sides[i];
+    const double   scale    = 1e9 / (double)unknowns;
+
+    PetscCall(MeasureAll(sides[i], PETSC_STATIC_ARRAY_LENGTH(solvers), solvers, 40, unknowns < 2000000 ? 3 : 1, t, NULL));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| %" PetscInt_FMT " | %.1f | %.1f | %.1f | %.1f |\n", unknowns, scale * t[0].whole, scale * t[1].whole,
+                          scale * t[2].whole, scale * t[3].whole));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  const KSPShadowTypeInfo *types;
+  const char              *solvers[MOST_TYPES + 1] = {KSPBCGS};
+  char                    *given[MOST_TYPES];
+  PetscInt                 m = 96, products = 100, repeats = 3, ngiven = MOST_TYPES, n;
+  PetscBool                scaling = PETSC_FALSE;
+
+  PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+  PetscCall(PetscLogDefaultBegin());
+  PetscCall(KSPShadowInitializePackage());
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-m", &m, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-products", &products, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-repeats", &repeats, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-scaling", &scaling, NULL));
+  PetscCall(PetscOptionsGetStringArray(NULL, NULL, "-types", given, &ngiven, NULL));
+  PetscCall(KSPShadowGetTypes(&n, &types));
+  n = ngiven ? ngiven : PetscMin(n, MOST_TYPES);
+  for (PetscInt i = 0; i < n; i++) solvers[i + 1] = ngiven ? given[i] : types[i].name;
+  PetscCall(scaling ? PrintScaling() : PrintRatios(m, n + 1, solvers, products, PetscMax(repeats, 1)));
+  for (PetscInt i = 0; i < ngiven; i++) PetscCall(PetscFree(given[i]));
+  PetscCall(PetscFinalize());
+  return 0;
+}
