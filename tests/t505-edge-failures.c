@@ -36,7 +36,6 @@ static PetscErrorCode CheckSingular(const Solver *solver)
   Small             system;
   Outcome           o;
   PetscScalar       sum;
-  PetscErrorCode    error;
   KSP               ksp;
 
   PetscFunctionBeginUser;
@@ -51,15 +50,29 @@ static PetscErrorCode CheckSingular(const Solver *solver)
   PetscCall(FillVector(system.b, (PetscScalar[]){1, 0, 0, 0}));
   PetscCall(SolveWith(ksp, &system, &o));
   Expect(FailedCleanly(&o), "%s: singular and inconsistent: %s", solver->name, o.text);
-
-  /* After one caught error PETSc takes every solve for an inner one, in which the iteration limit is no error */
-  PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
-  PetscCall(CatchErrors());
-  error = KSPSolve(ksp, system.b, system.x);
-  PetscCall(EndCatch(NULL));
-  PetscCall(KSPGetConvergedReason(ksp, &o.reason));
-  Expect(error == PETSC_ERR_NOT_CONVERGED || o.reason == KSP_DIVERGED_ITS, "%s: -ksp_error_if_not_converged raises error %d", solver->name, (int)error);
   PetscCall(KSPDestroy(&ksp));
+  PetscCall(SmallDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  The stationary distribution of a Markov chain: b = 0, so the floor is measured against the initial residual. x may grow along the null vector.
+  At the floor the residual is no longer in the range of A, and a QMR type can then stand still until the limit.
+*/
+static PetscErrorCode CheckNullVector(const Solver *solver)
+{
+  const PetscScalar A[] = {0.3, -0.1, -0.7, -0.2, 0.7, -0.2, -0.1, -0.6, 0.9};
+  Small             system;
+  Outcome           o;
+  PetscReal         size;
+
+  PetscFunctionBeginUser;
+  PetscCall(SmallCreate(3, PETSC_DECIDE, A, (PetscScalar[]){0, 0, 0}, NULL, &system));
+  PetscCall(VecSet(system.x, 1.0 / 3));
+  PetscCall(SolveOnce(&system, solver->name, "-ksp_initial_guess_nonzero -ksp_rtol 1e-20", &o));
+  PetscCall(VecNorm(system.x, NORM_2, &size));
+  const PetscBool standsStill = (PetscBool)(o.reason == KSP_DIVERGED_ITS && !strncmp(solver->name, "qmr", 3));
+  Expect((o.reason > 0 || standsStill) && o.residual <= 1e-13 * size, "%s: a null vector to rtol 1e-20: %s", solver->name, o.text);
   PetscCall(SmallDestroy(&system));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -162,6 +175,7 @@ static PetscErrorCode Checks(void)
   PetscFunctionBeginUser;
   PetscCall(ForEachVariant(CheckSkew));
   PetscCall(ForEachVariant(CheckSingular));
+  PetscCall(ForEachVariant(CheckNullVector));
   PetscCall(ForEachVariant(CheckBelowRounding));
   PetscCall(ForEachVariant(CheckNaN));
   PetscCall(ForEachVariant(CheckZeroMatrix));

@@ -101,14 +101,20 @@ PetscErrorCode FrameMeasureRhs(Frame *frame, PetscReal *norm)
 */
 PetscErrorCode FrameIsAtFloor(Frame *frame, PetscBool *atFloor)
 {
-  PetscReal rhsNorm, noise;
+  const PetscReal subnormal = 4 / PETSC_MAX_REAL;
+  PetscReal       rhsNorm, largest, noise;
 
   PetscFunctionBegin;
   PetscCall(FrameMeasureRhs(frame, &rhsNorm));
+  if (rhsNorm == 0) rhsNorm = frame->initialNorm; /* as in PETSc's test */
   *atFloor = (PetscBool)(frame->trueNorm <= PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * rhsNorm);
 
   /* A finite-difference product is much noisier than this estimate */
   if (!*atFloor || frame->differenced) PetscFunctionReturn(PETSC_SUCCESS);
+
+  /* So is underflow, where a solve with b = 0 ends up */
+  PetscCall(VecNorm(frame->ksp->vec_sol, NORM_INFINITY, &largest));
+  if (largest < subnormal || frame->trueNorm < subnormal) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(VecCopy(frame->ksp->vec_sol, frame->iterate.y));
   PetscCall(VecFlipSigns(frame->iterate.y, 0));
