@@ -25,6 +25,23 @@ static PetscErrorCode KSPShadowFinalizePackage(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc does not check what a plugin was built for, and its structs change between minor versions */
+static PetscErrorCode CheckPetscMatches(void)
+{
+  PetscInt      major = 0, minor = 0;
+  size_t        intSize;
+  PetscDataType scalar;
+  PetscBool     found;
+
+  PetscFunctionBegin;
+  PetscCall(PetscDataTypeGetSize(PETSC_INT, &intSize));
+  PetscCall(PetscDataTypeFromString("scalar", &scalar, &found));
+  if (intSize == sizeof(PetscInt) && found && scalar == PETSC_SCALAR) PetscCall(PetscGetVersionNumber(&major, &minor, NULL, NULL));
+  PetscCheck(major == PETSC_VERSION_MAJOR && minor == PETSC_VERSION_MINOR, PETSC_COMM_SELF, PETSC_ERR_LIB,
+             "This libkspshadow was built for another PETSc. Build it with the PETSC_DIR and PETSC_ARCH of the program");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*@C
   KSPShadowInitializePackage - Registers the solvers of kspshadow, for a program that links the library
 
@@ -41,6 +58,7 @@ PetscErrorCode KSPShadowInitializePackage(void)
 {
   PetscFunctionBegin;
   if (initialized) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CheckPetscMatches());
   for (PetscInt i = 0; i < TYPE_COUNT; i++) PetscCall(KSPRegister(table[i].method->info.name, table[i].create));
   PetscCall(PetscLogEventRegister("KSPShadowSweep", KSP_CLASSID, &KSPShadow_Sweep));
   PetscCall(PetscRegisterFinalize(KSPShadowFinalizePackage));
@@ -68,28 +86,10 @@ PetscErrorCode KSPShadowGetTypes(PetscInt *n, const KSPShadowTypeInfo *types[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc does not check what a plugin was built for, and its structs change between minor versions */
-static PetscErrorCode CheckPetscMatches(void)
-{
-  PetscInt      major = 0, minor = 0;
-  size_t        intSize;
-  PetscDataType scalar;
-  PetscBool     found;
-
-  PetscFunctionBegin;
-  PetscCall(PetscDataTypeGetSize(PETSC_INT, &intSize));
-  PetscCall(PetscDataTypeFromString("scalar", &scalar, &found));
-  if (intSize == sizeof(PetscInt) && found && scalar == PETSC_SCALAR) PetscCall(PetscGetVersionNumber(&major, &minor, NULL, NULL));
-  PetscCheck(major == PETSC_VERSION_MAJOR && minor == PETSC_VERSION_MINOR, PETSC_COMM_SELF, PETSC_ERR_LIB,
-             "This libkspshadow was built for another PETSc. Build it with the PETSC_DIR and PETSC_ARCH of the program");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* -dll_append calls this, by a name that PETSc derives from the file name of the library */
 PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_kspshadow(void)
 {
   PetscFunctionBegin;
-  PetscCall(CheckPetscMatches());
   PetscCall(KSPShadowInitializePackage());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
