@@ -59,6 +59,9 @@ static PetscErrorCode CheckTinySystems(const Solver *solver)
   PetscCall(SmallCreate(2, PETSC_DECIDE, (PetscScalar[]){3, 1, -1, 2}, NULL, (PetscScalar[]){1, 2}, &system));
   PetscCall(ExpectSolved(solver, "2 unknowns", &system, large));
   PetscCall(SmallDestroy(&system));
+  PetscCall(SmallCreateT(&system));
+  PetscCall(ExpectSolved(solver, "the largest settings", &system, "-ksp_idrs_s 1024 -ksp_gbicgstab_s 1024 -ksp_gbicgstab_ell 32 -ksp_mlbicgstab_n 1024"));
+  PetscCall(SmallDestroy(&system));
   PetscCall(SmallCreate(1, PETSC_DECIDE, (PetscScalar[]){7}, NULL, (PetscScalar[]){3}, &system));
   PetscCall(ExpectSolved(solver, "1 unknown", &system, large));
   PetscCall(SmallDestroy(&system));

@@ -210,10 +210,10 @@ static PetscErrorCode CheckDifferenced(const Solver *solver)
 static PetscErrorCode CheckWrappers(const Solver *solver)
 {
   const char *const settings[] = {"-pc_type jacobi -ksp_knoll", "-pc_type jacobi -ksp_guess_type fischer", "-ksp_diagonal_scale -ksp_diagonal_scale_fix",
-                                  "-pc_type eisenstat -ksp_pc_side left"};
+                                  "-pc_type eisenstat -ksp_pc_side left", "-pc_type eisenstat"};
 
   PetscFunctionBeginUser;
-  for (int i = 0; i < (solver->type->needsTranspose ? 3 : 4); i++) {
+  for (int i = 0; i < (solver->type->needsTranspose ? 3 : 5); i++) {
     Small   system;
     Outcome o;
     KSP     ksp;

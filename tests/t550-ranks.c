@@ -176,6 +176,13 @@ static PetscErrorCode CheckNest(const Solver *solver)
     PetscCall(SolveWith(ksp, &system, &o));
     Expect(Solved(&o) && PetscAbsReal(o.rnorm / bnorm - o.residual) < 1e-15, "%s: %s vectors, %g reported: %s", solver->name, nest ? "nest" : "ordinary",
            (double)(o.rnorm / bnorm), o.text);
+
+    /* The floor is found with random signs, which are laid over the entries of all blocks */
+    PetscCall(VecScale(system.b, 1.0 / 7));
+    PetscCall(Configure(ksp, "-ksp_rtol 1e-20"));
+    PetscCall(SolveWith(ksp, &system, &o));
+    Expect(Agreed(&o) && o.reason > 0 && o.residual < 2e-15, "%s: %s vectors, rtol 1e-20: %s", solver->name, nest ? "nest" : "ordinary", o.text);
+    PetscCall(Configure(ksp, "-ksp_rtol 1e-10"));
     PetscCall(VecDestroy(&system.u));
     PetscCall(VecDestroy(&system.x));
     PetscCall(VecDestroy(&system.b));
@@ -197,6 +204,9 @@ static PetscErrorCode CheckRarePaths(const Solver *solver)
   PetscCall(SmallCreate(2, PETSC_DECIDE, (PetscScalar[]){3, 1.1, -1, 2}, (PetscScalar[]){0x1p600 / 3, 0x1p600 / 7}, NULL, &system));
   PetscCall(SolveOnce(&system, solver->name, "-ksp_rtol 1e-20", &o));
   Expect(Agreed(&o) && o.reason > 0 && o.residual < 1e-15, "%s: a huge b and a tolerance below rounding: %s", solver->name, o.text);
+  PetscCall(FillVector(system.b, (PetscScalar[]){1, INFINITY}));
+  PetscCall(SolveOnce(&system, solver->name, "", &o));
+  Expect(Agreed(&o) && o.reason == KSP_DIVERGED_NANORINF && o.iterations == 0, "%s: Inf in one rank's part of b: %s", solver->name, o.text);
   PetscCall(SmallDestroy(&system));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

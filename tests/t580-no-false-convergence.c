@@ -134,15 +134,22 @@ static PetscErrorCode TestedResidual(KSP ksp, const Case *c, const Small *system
 
 static PetscErrorCode FindFault(KSP ksp, const Case *c, const Small *system, const Outcome *o, const char *fault[])
 {
-  PetscReal residual = 0;
+  const PetscReal *history;
+  const char      *cause;
+  PetscReal        residual = 0;
+  PetscInt         entries;
 
   PetscFunctionBeginUser;
+  PetscCall(KSPGetResidualHistory(ksp, &history, &entries));
+  PetscCall(KSPShadowGetDiagnosis(ksp, &cause, NULL));
   if (o->reason > 0) PetscCall(TestedResidual(ksp, c, system, &residual));
   if (Claimed(o) && !(residual <= c->rtol * (1 + 1e-12))) *fault = "false convergence";
   else if (o->reason > 0 && !Claimed(o) && !(o->reason == KSP_CONVERGED_STEP_LENGTH && residual <= 1.3e-4)) *fault = "a false floor";
   else if (!o->finite && o->reason != KSP_DIVERGED_PC_FAILED) *fault = "x is not finite";
   else if (o->reason == KSP_DIVERGED_NANORINF && o->iterations < 150 && !o->restarts) *fault = "no restart after an overflow";
   else if (o->iterations > 150 || o->products > 2000) *fault = "too much work";
+  else if (entries != o->iterations + 1) *fault = "the history has the wrong length";
+  else if (Claimed(o) ? *cause : !*cause) *fault = "a diagnosis is missing or out of place";
   else if (c->kind == DOMINANT && (c->rtol > 1e-15 ? !Claimed(o) : o->reason < 0 && o->residual > 1e-14)) *fault = "an easy system is not solved";
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -165,6 +172,7 @@ static PetscErrorCode CheckSolver(const Solver *solver)
     PetscCall(SmallCreate(c.n, PETSC_DECIDE, c.A, c.b, NULL, &system));
     PetscCall(FillVector(system.x, c.guess));
     PetscCall(CreateSolver(system.A, solver->name, c.options, &ksp));
+    PetscCall(KSPSetResidualHistory(ksp, NULL, 200, PETSC_TRUE));
     PetscCall(SolveWith(ksp, &system, &o));
     PetscCall(FindFault(ksp, &c, &system, &o, &fault));
     if (fault) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "# %s, seed %d, n %d: %s: %s: %s\n", solver->name, (int)seed, (int)c.n, fault, o.text, c.options));
