@@ -108,6 +108,23 @@ static PetscErrorCode CheckPeaks(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* From r0, rho sinks slowly to rounding level on Zhang's Toeplitz systems, and BiCG then wanders for ever */
+static PetscErrorCode CheckSinkingRho(double gamma)
+{
+  const char *const solvers[] = {"qmr", "csbcg", "bicg"};
+  System            system;
+  Trial             trial;
+
+  PetscFunctionBeginUser;
+  PetscCall(SystemLoad(PETSC_COMM_WORLD, Text("gallery:toeplitz:gamma=%g", gamma), &system));
+  for (int i = 0; i < 3; i++) {
+    PetscCall(Attempt(&system, Text("%s:rtol=1e-12:max_it=2000", solvers[i]), &trial));
+    Expect(trial.converged == (i < 2), "gamma = %g: %s reaches %.0e in %d products", gamma, solvers[i], (double)trial.relativeResidual, (int)trial.products);
+  }
+  PetscCall(SystemDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Checks(void)
 {
   PetscFunctionBeginUser;
@@ -116,6 +133,8 @@ static PetscErrorCode Checks(void)
   PetscCall(CheckSkew("uniform"));
   PetscCall(CheckSkew("residual"));
   PetscCall(CheckPeaks());
+  if (PetscDefined(USE_COMPLEX)) PetscCall(CheckSinkingRho(3.6));
+  if (PetscDefined(USE_COMPLEX)) PetscCall(CheckSinkingRho(3.79));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

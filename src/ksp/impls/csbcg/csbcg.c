@@ -1,6 +1,7 @@
 /* Composite-step BiCG: Szeto (1994), Table 5.1, divided through by rho so that nothing overflows. A t ends the name of a shadow vector. */
 #include <kspshadow/private/composite.h>
 #include <kspshadow/private/methods.h>
+#include <kspshadow/private/twosided.h>
 
 typedef struct {
   Composite   steps;              /* first, see composite.h */
@@ -94,6 +95,8 @@ static PetscErrorCode Iterate(Frame *frame)
   Sweep *const     sweep = frame->sweep;
   const Vec        r     = frame->r;
   PetscScalar      sigma, zeta, ztHr, rtHz;
+  PetscReal        rtnorm;
+  TwoSided         watch = {0};
 
   PetscFunctionBegin;
   PetscCall(FrameGetShadowVector(frame, m->rt));
@@ -104,8 +107,9 @@ static PetscErrorCode Iterate(Frame *frame)
   PetscCall(FrameMultAdjoint(frame, m->pt, m->qt));
   while (!frame->halt) {
     PetscCall(SweepDot(sweep, m->pt, m->q, &sigma));
+    PetscCall(SweepNorm(sweep, m->rt, &rtnorm));
     FrameCall(frame, FrameReduce(frame));
-    FrameCall(frame, FrameCheckLanczos(frame, PetscAbsScalar(m->rho), frame->rnorm));
+    FrameCall(frame, TwoSidedCheck(&watch, frame, m->rho, frame->rnorm, rtnorm));
     m->a = sigma / m->rho;
 
     PetscCall(SweepSet(sweep, m->z, {m->a, r}, {-1, m->q}));

@@ -1,6 +1,7 @@
 /* QMR without look-ahead, from BiCG: Szeto (1994), Table 3.1. A t ends the name of a shadow vector. */
 #include <kspshadow/private/methods.h>
 #include <kspshadow/private/quasi.h>
+#include <kspshadow/private/twosided.h>
 
 typedef struct {
   Quasi quasi;
@@ -23,7 +24,8 @@ static PetscErrorCode Iterate(Frame *frame)
   Sweep *const   sweep = frame->sweep;
   const Vec      r     = frame->r;
   PetscScalar    rho, rhoNext, sigma, alpha, beta;
-  PetscReal      rnorm = frame->rnorm, qnorm;
+  PetscReal      rnorm = frame->rnorm, rtnorm, qnorm;
+  TwoSided       watch = {0};
 
   PetscFunctionBegin;
   PetscCall(QuasiStart(&m->quasi, frame));
@@ -35,8 +37,9 @@ static PetscErrorCode Iterate(Frame *frame)
     FrameCall(frame, FrameMult(frame, m->p, m->q));
     PetscCall(SweepDot(sweep, m->pt, m->q, &sigma));
     PetscCall(SweepNorm(sweep, m->q, &qnorm));
+    PetscCall(SweepNorm(sweep, m->rt, &rtnorm));
     FrameCall(frame, FrameReduce(frame));
-    FrameCall(frame, FrameCheckLanczos(frame, PetscAbsScalar(rho), rnorm));
+    FrameCall(frame, TwoSidedCheck(&watch, frame, rho, rnorm, rtnorm));
     FrameCall(frame, FrameDivide(frame, "the pivot sigma", rho, sigma, qnorm * (frame->rnorm / rnorm), &alpha));
 
     FrameCall(frame, FrameMultAdjoint(frame, m->pt, m->qt));
