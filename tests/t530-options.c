@@ -64,7 +64,7 @@ static const Option options[] = {
     {KSPSHADOW_GPBICG, "gpbicg_cgs_after", "37", CGSAfter, 37, "after 37", {"-5", "never"}},
     {KSPSHADOW_CSCGS, "cscgs_step", "exact", Step, KSP_SHADOW_CSCGS_EXACT, "rule exact", {"rough"}},
 };
-#define FOR_EACH_OPTION(option) for (const Option *option = options; (option) < options + PETSC_STATIC_ARRAY_LENGTH(options); (option)++)
+static const Option *const optionsEnd = options + PETSC_STATIC_ARRAY_LENGTH(options);
 
 static PetscBool Applies(const Option *option, const Solver *solver)
 {
@@ -106,7 +106,8 @@ static PetscErrorCode CheckOptions(const Solver *solver)
 
   PetscFunctionBeginUser;
   PetscCall(SmallCreateT(&system));
-  FOR_EACH_OPTION(option) if (Applies(option, solver)) PetscCall(CheckOption(solver, option, &system));
+  for (const Option *option = options; option < optionsEnd; option++)
+    if (Applies(option, solver)) PetscCall(CheckOption(solver, option, &system));
   PetscCall(SmallDestroy(&system));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -129,8 +130,7 @@ static PetscErrorCode CheckHelp(const Solver *solver)
   PetscCall(EndCapture(&text));
   text = strstr(text, "kspshadow options");
   PetscCheck(text, PETSC_COMM_WORLD, PETSC_ERR_PLIB, "-help has no section for %s", solver->name);
-  FOR_EACH_OPTION(option)
-  {
+  for (const Option *option = options; option < optionsEnd; option++) {
     if (!Applies(option, solver) || (option > options && !strcmp(option->name, option[-1].name))) continue;
     PetscCall(PetscSNPrintf(key, sizeof(key), "-%s_ksp_%s", solver->name, option->name));
     Expect(!!strstr(text, key), "%s: -help lists %s", solver->name, key);
@@ -148,8 +148,7 @@ static PetscErrorCode CheckBadValues(const Solver *solver)
 
   PetscFunctionBeginUser;
   PetscCall(SmallCreateT(&system));
-  FOR_EACH_OPTION(option)
-  {
+  for (const Option *option = options; option < optionsEnd; option++) {
     for (size_t i = 0; Applies(option, solver) && i < PETSC_STATIC_ARRAY_LENGTH(option->bad) && option->bad[i]; i++) {
       const char    *message;
       PetscErrorCode error;
@@ -184,8 +183,7 @@ static PetscErrorCode CheckOtherType(void)
   error = KSPShadowSetSeed(ksp, 1);
   if (!error) error = KSPShadowIDRSSetS(ksp, 2);
   Expect(!error, "setters leave gmres alone");
-  FOR_EACH_OPTION(option)
-  {
+  for (const Option *option = options; option < optionsEnd; option++) {
     PetscCall(KSPSetType(ksp, option->type ? KSPSHADOW_QMRS : KSPGMRES));
     PetscCall(CatchErrors());
     error = option->read(ksp, &value);

@@ -73,6 +73,7 @@ static PetscErrorCode Draw(PetscInt seed, Case *c)
   PetscInt        choice[6];
 
   PetscFunctionBeginUser;
+  *c      = (Case){0};
   state   = (uint64_t)seed * 0x9E3779B97F4A7C15U;
   c->kind = (Kind)Below(KINDS);
   c->n    = 1 + Below(MOST);
