@@ -43,6 +43,7 @@ static inline PetscScalar *CycleColumn(const Cycle *cycle, PetscScalar *matrix, 
 /* cycle.c */
 PetscErrorCode CyclePrepare(Cycle *, Frame *, PetscInt maxS, PetscInt maxLevel);
 PetscErrorCode CycleTake(Cycle *, PetscInt s, PetscInt level);
+void           CycleForgetVectors(Cycle *);
 PetscErrorCode CycleReset(Cycle *);
 PetscErrorCode CycleStart(Cycle *, PetscInt s);
 PetscErrorCode CycleWiden(Cycle *, PetscInt s);

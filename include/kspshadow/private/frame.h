@@ -34,6 +34,7 @@ typedef enum {
   HALT_NONE,
   HALT_FINISHED,  /* ksp->reason is set */
   HALT_DRIFT,     /* the recurrence's residual no longer tells the true one */
+  HALT_ASKED,     /* the method wants to start afresh */
   HALT_BREAKDOWN, /* the recurrence cannot go on */
   HALT_NONFINITE  /* Inf or NaN, from the caller's side or from an overflow in the recurrence */
 } Halt;
@@ -155,6 +156,7 @@ PetscErrorCode FrameCheckKappa(const Frame *, PetscReal);
 /* storage.c */
 PetscErrorCode FrameTake(Frame *, PetscInt n, Vec[]);
 PetscErrorCode FrameTakeInto(Frame *, Vec *const[]);
+void           FrameGiveBack(Frame *, PetscInt n);
 PetscErrorCode FrameUseShadowSpace(Frame *, PetscInt columns);
 PetscErrorCode FrameGetShadowVector(Frame *, Vec);
 #define FrameTakeEach(frame, ...) FrameTakeInto(frame, (Vec *const[]){__VA_ARGS__, NULL})
@@ -182,6 +184,7 @@ PetscErrorCode FramePause(Frame *);
 
 /* guards.c: each may end the run */
 PetscErrorCode FrameBreakdown(Frame *, const char vanished[]);
+PetscErrorCode FrameRestart(Frame *);
 PetscErrorCode FrameCheckStep(Frame *, const char name[], PetscReal stepNorm);
 PetscErrorCode FrameDivide(Frame *, const char name[], PetscScalar numerator, PetscScalar denominator, PetscReal norm, PetscScalar *quotient);
 PetscErrorCode FrameCheckLanczos(Frame *, PetscReal rho, PetscReal rnorm);

@@ -11,6 +11,15 @@ PetscErrorCode FrameBreakdown(Frame *frame, const char vanished[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Ends the run at the method's wish, unless no restart is left */
+PetscErrorCode FrameRestart(Frame *frame)
+{
+  PetscFunctionBegin;
+  FrameCall(frame, FrameReduce(frame));
+  if (frame->restarts < frame->options.maxRestarts) frame->halt = HALT_ASKED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A pivot may be tiny and still sound, so the test is on the change that it makes to the residual: r must not drown in its rounding error */
 PetscErrorCode FrameCheckStep(Frame *frame, const char name[], PetscReal stepNorm)
 {

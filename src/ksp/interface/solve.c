@@ -165,6 +165,7 @@ static PetscErrorCode TestAfterBreakdown(Frame *frame)
 static const char *WhyRestart(const Frame *frame)
 {
   if (frame->halt == HALT_BREAKDOWN) return frame->breakdown;
+  if (frame->halt == HALT_ASKED) return "the method has changed its plan";
   return frame->halt == HALT_DRIFT ? "the recurrence has drifted from it" : "the recurrence has overflowed";
 }
 
@@ -180,7 +181,7 @@ static PetscErrorCode Decide(Frame *frame)
   if (!ksp->reason && frame->trueNorm == 0) ksp->reason = KSP_CONVERGED_ATOL;
   if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
 
-  frame->stalls     = lowered ? 0 : frame->stalls + 1;
+  frame->stalls     = lowered || frame->halt == HALT_ASKED ? 0 : frame->stalls + 1;
   frame->lowestNorm = PetscMin(frame->lowestNorm, frame->trueNorm);
   if (frame->stalls >= STALLS_AT_FLOOR) {
     PetscCall(TakeTrueResidual(frame));

@@ -27,6 +27,13 @@ PetscErrorCode FrameTakeInto(Frame *frame, Vec *const addresses[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Takes back the last n vectors, which will be handed out again in the same order. The best iterate must not be a saved one. */
+void FrameGiveBack(Frame *frame, PetscInt n)
+{
+  frame->pool.taken -= n;
+  frame->best.saved = NULL;
+}
+
 /* Makes SweepProject() work with so many columns */
 PetscErrorCode FrameUseShadowSpace(Frame *frame, PetscInt columns)
 {

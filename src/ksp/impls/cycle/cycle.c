@@ -11,6 +11,15 @@ PetscErrorCode CycleReset(Cycle *cycle)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* For when the frame has taken its vectors back */
+void CycleForgetVectors(Cycle *cycle)
+{
+  for (PetscInt j = 0; j <= MAX_DEGREE; j++) {
+    cycle->taken[j] = 0;
+    cycle->r[j]     = j ? NULL : cycle->frame->r;
+  }
+}
+
 /* Allocates the small arrays. A system has no use for more shadow vectors than unknowns, so maxS may come out lower. */
 PetscErrorCode CyclePrepare(Cycle *cycle, Frame *frame, PetscInt maxS, PetscInt maxLevel)
 {
@@ -28,10 +37,8 @@ PetscErrorCode CyclePrepare(Cycle *cycle, Frame *frame, PetscInt maxS, PetscInt 
   cycle->frame    = frame;
   cycle->maxS     = maxS;
   cycle->maxLevel = maxLevel;
-  PetscCall(PetscArrayzero(cycle->taken, MAX_DEGREE + 1));
-  PetscCall(PetscArrayzero(cycle->r, MAX_DEGREE + 1));
-  cycle->r[0]   = frame->r;
-  frame->degree = maxLevel;
+  frame->degree   = maxLevel;
+  CycleForgetVectors(cycle);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,115 +1,208 @@
 /*
-  The opening: minimal residual steps, which have the iterates of GMRES and leave a U and a G = B U for the first IDR cycle.
+  The opening: steps of GMRES (Saad and Schultz, 1986) at one reduction each, which leave a U and a G = B U for the first IDR cycle.
 
-  G is made orthogonal, U stays raw as in the cycle, and each new direction
-  is the residual, or the last g where the residual has hardly moved.
+  The pass that forms a column of V also measures its inner products with the others, at no more memory traffic. They correct the next
+  projection, which makes classical Gram-Schmidt as good as a repeated one. The residual is carried along, so its norm is not an estimate.
 */
 #include "shadow.h"
 
-/* Takes the earlier columns out of g_k, adding the multipliers to alpha(:,k). Gives the norm that is left, by Pythagoras, and g_k^H r. */
-static PetscErrorCode Orthogonalise(KSP_Shadow *shadow, PetscInt k, PetscReal *before, PetscReal *after, PetscScalar *gHr)
+static PetscScalar *Column(PetscScalar *triangle, PetscInt k)
 {
-  Cycle *const cycle = &shadow->cycle;
-  Frame *const frame = cycle->frame;
-  const Vec   *G     = cycle->U[1];
-  PetscReal    square;
+  return triangle + (size_t)k * (size_t)(k + 1) / 2;
+}
+
+PetscErrorCode OpeningReset(Opening *o)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(o->V));
+  PetscCall(PetscFree(o->R));
+  PetscCall(PetscFree(o->gram));
+  PetscCall(PetscFree(o->dots));
+  PetscCall(PetscFree(o->z));
+  PetscCall(PetscFree(o->rotations));
+  o->room = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Reserve(Opening *o, PetscInt columns)
+{
+  const size_t room = 2 * (size_t)columns + 16, triangle = room * (room + 1) / 2;
 
   PetscFunctionBegin;
-  for (PetscInt q = 0; q < k; q++) PetscCall(SweepDot(frame->sweep, G[q], G[k], &cycle->c[q]));
-  PetscCall(SweepNorm(frame->sweep, G[k], before));
-  PetscCall(SweepDot(frame->sweep, G[k], frame->r, gHr));
+  if (columns <= o->room) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscRealloc(sizeof(Vec) * room, &o->V));
+  PetscCall(PetscRealloc(sizeof(PetscScalar) * triangle, &o->R));
+  PetscCall(PetscRealloc(sizeof(PetscScalar) * triangle, &o->gram));
+  PetscCall(PetscRealloc(sizeof(PetscScalar) * room, &o->dots));
+  PetscCall(PetscRealloc(sizeof(PetscScalar) * room, &o->z));
+  PetscCall(PetscRealloc(sizeof(Rotation) * room, &o->rotations));
+  o->room = (PetscInt)room;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OpeningStart(Opening *o, Frame *frame)
+{
+  PetscFunctionBegin;
+  o->steps = 0;
+  o->share = 1;
+  o->norm  = frame->rnorm;
+  PetscCall(Reserve(o, 1));
+  PetscCall(FrameTake(frame, 1, o->V));
+  PetscCall(SweepSet(frame->sweep, o->V[0], {1, frame->r}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Measures w and sets z = gram^-1 V^H w, to first order in what lies off the diagonal. Gives the norms of w and, by Pythagoras, of w - V z. */
+static PetscErrorCode Project(Opening *o, Frame *frame, Vec w, PetscReal *whole, PetscReal *left)
+{
+  const PetscInt n = o->steps + 1;
+  PetscReal      square;
+
+  PetscFunctionBegin;
+  for (PetscInt q = 0; q < n; q++) PetscCall(SweepDot(frame->sweep, o->V[q], w, &o->dots[q]));
+  PetscCall(SweepNorm(frame->sweep, w, whole));
   FrameCall(frame, FrameReduce(frame));
-  square = *before * *before;
-  for (PetscInt q = 0; q < k; q++) {
-    square -= AbsSquared(cycle->c[q] / shadow->gnorms[q]);
-    cycle->c[q] /= shadow->gnorms[q] * shadow->gnorms[q];
-    CycleColumn(cycle, cycle->alpha, k)[q] += cycle->c[q];
+  for (PetscInt q = 0; q < n; q++) {
+    const PetscScalar *gram = Column(o->gram, q), first = o->dots[q] / PetscRealPart(gram[q]);
+
+    o->z[q] = o->dots[q];
+    for (PetscInt p = 0; p < q; p++) {
+      o->z[p] -= gram[p] * first;
+      o->z[q] -= PetscConj(gram[p]) * o->dots[p] / o->norm / o->norm;
+    }
   }
-  *after = PetscSqrtReal(PetscMax(square, 0));
-  if (k) PetscCall(SweepSet(frame->sweep, G[k], {1, G[k]}));
-  if (k) PetscCall(SweepExtend(frame->sweep, -1, k, cycle->c, G));
+  square = *whole * *whole;
+  for (PetscInt q = 0; q < n; q++) {
+    o->z[q] /= PetscRealPart(Column(o->gram, q)[q]);
+    square -= PetscRealPart(PetscConj(o->dots[q]) * o->z[q]);
+  }
+  *left = PetscSqrtReal(PetscMax(square, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One product and one reduction, or two where Gram-Schmidt cancels. Gives the new residual norm. */
-static PetscErrorCode MinimalResidualStep(KSP_Shadow *shadow, PetscInt k, PetscReal *norm)
+/* Arnoldi's step: B v_k = V h + below v_{k+1}. A second reduction is needed only where Pythagoras has cancelled. */
+static PetscErrorCode Extend(Opening *o, Frame *frame, PetscScalar h[], PetscReal *below)
 {
-  Cycle *const cycle = &shadow->cycle;
-  Frame *const frame = cycle->frame;
-  PetscReal    rawNorm, before, gnorm;
-  PetscScalar  gHr, beta;
+  const PetscInt n = o->steps + 1;
+  const Vec      w = o->V[n];
+  PetscReal      whole, left, scale;
 
   PetscFunctionBegin;
-  FrameCall(frame, FrameMult(frame, cycle->U[0][k], cycle->U[1][k]));
-  PetscCall(PetscArrayzero(CycleColumn(cycle, cycle->alpha, k), k));
-  FrameCall(frame, Orthogonalise(shadow, k, &rawNorm, &gnorm, &gHr));
-  if (gnorm < rawNorm / 1000) FrameCall(frame, Orthogonalise(shadow, k, &before, &gnorm, &gHr));
-  if (gnorm <= 100 * PETSC_MACHINE_EPSILON * rawNorm) FrameCall(frame, FrameBreakdown(frame, "the new part of the Krylov space"));
-  PetscCall(SweepNorm(frame->sweep, cycle->U[1][k], &shadow->gnorms[k]));
-
-  beta  = gHr / gnorm / gnorm;
-  *norm = NormAfterStep(frame->rnorm, beta, gHr, gnorm);
-  CycleExtendT(cycle, k);
-  for (PetscInt q = 0; q <= k; q++) cycle->z[q] += beta * CycleColumn(cycle, cycle->T, k)[q];
-  PetscCall(SweepAdd(frame->sweep, frame->r, {-beta, cycle->U[1][k]}));
-  PetscCall(FrameDeferArray(frame, k + 1, cycle->z, cycle->U[0]));
-  PetscCall(FrameMark(frame, frame->r));
-  shadow->gnorms[k] = gnorm; /* until the measured one arrives */
+  FrameCall(frame, FrameMult(frame, o->V[n - 1], w));
+  FrameCall(frame, Project(o, frame, w, &whole, &left));
+  PetscCall(PetscArraycpy(h, o->z, n));
+  if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) {
+    PetscCall(SweepSet(frame->sweep, w, {1, w}));
+    PetscCall(SweepExtend(frame->sweep, -1, n, o->z, o->V));
+    FrameCall(frame, Project(o, frame, w, &whole, &left));
+    for (PetscInt q = 0; q < n; q++) h[q] += o->z[q];
+    if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) left = 0; /* w lies in the span of V */
+  }
+  *below = left / o->norm;
+  scale  = left > 0 ? o->norm / left : 0;
+  PetscCall(SweepSet(frame->sweep, w, {scale, w}));
+  PetscCall(SweepExtend(frame->sweep, -scale, n, o->z, o->V));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Turns the s columns into the result of a bi-orthogonal step: one iteration, with no product */
-static PetscErrorCode HandOver(KSP_Shadow *shadow, PetscInt s)
+/* Turns the new column of H into one of R */
+static PetscErrorCode Rotate(Opening *o, Frame *frame, PetscScalar h[], PetscReal below)
 {
-  Cycle *const cycle = &shadow->cycle;
+  const PetscInt k      = o->steps;
+  PetscReal      square = below * below, pivot;
+
+  PetscFunctionBegin;
+  for (PetscInt q = 0; q <= k; q++) square += AbsSquared(h[q]);
+  for (PetscInt q = 0; q < k; q++) {
+    const Rotation    g     = o->rotations[q];
+    const PetscScalar upper = h[q];
+
+    h[q]     = PetscConj(g.c) * upper + g.s * h[q + 1];
+    h[q + 1] = g.c * h[q + 1] - g.s * upper;
+  }
+  pivot = PetscSqrtReal(AbsSquared(h[k]) + below * below);
+  if (!(pivot > 100 * PETSC_MACHINE_EPSILON * PetscSqrtReal(square))) FrameCall(frame, FrameBreakdown(frame, "the new part of the Krylov space"));
+  o->rotations[k] = (Rotation){.c = h[k] / pivot, .s = below / pivot, .rhs = PetscConj(h[k]) / pivot * o->share};
+  o->share *= -o->rotations[k].s;
+  h[k] = pivot;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One product and one iteration */
+PetscErrorCode OpeningStep(Opening *o, Frame *frame)
+{
+  const PetscInt k     = o->steps;
+  PetscReal      below = 0;
+
+  PetscFunctionBegin;
+  PetscCall(Reserve(o, k + 2));
+  for (PetscInt q = 0; q <= k; q++) PetscCall(SweepDot(frame->sweep, o->V[q], o->V[k], Column(o->gram, k) + q));
+  FrameCall(frame, FramePause(frame)); /* the last step may have been enough, and a new vector is dear */
+  PetscCall(FrameTake(frame, 1, &o->V[k + 1]));
+  FrameCall(frame, Extend(o, frame, Column(o->R, k), &below));
+  FrameCall(frame, Rotate(o, frame, Column(o->R, k), below));
+  o->steps++;
+
+  for (PetscInt q = 0; q <= k; q++) o->z[q] = o->rotations[q].rhs;
+  for (PetscInt q = k; q >= 0; q--) {
+    const PetscScalar *r = Column(o->R, q), z = o->z[q] / r[q];
+
+    o->z[q] = z;
+    for (PetscInt p = 0; p < q; p++) o->z[p] -= z * r[p];
+  }
+  PetscCall(SweepSet(frame->sweep, frame->r, {PetscSqr(o->rotations[k].s), frame->r}, {o->share * PetscConj(o->rotations[k].c), o->V[k + 1]}));
+  PetscCall(FrameDeferArray(frame, k + 1, o->z, o->V));
+  PetscCall(FrameMark(frame, frame->r));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* G = V Q and U = V R^-1, for the first s columns. The pool hands out its vectors in order, so the cycle's U and r[1] are V's first s + 1. */
+static PetscErrorCode MakeColumns(const Opening *o, Cycle *cycle)
+{
+  Sweep *const sweep = cycle->frame->sweep;
+  const Vec   *G     = cycle->U[1];
+
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < cycle->s; k++) {
+    const Rotation g    = o->rotations[k];
+    const Vec      rest = k ? G[k] : o->V[0];
+
+    if (k + 1 < cycle->s) PetscCall(SweepSet(sweep, G[k + 1], {-g.s, rest}, {PetscConj(g.c), o->V[k + 1]}));
+    PetscCall(SweepSet(sweep, G[k], {g.c, rest}, {g.s, o->V[k + 1]}));
+    PetscCall(SweepProject(sweep, G[k], cycle->s, CycleColumn(cycle, cycle->M, k)));
+  }
+  for (PetscInt k = 0; k < cycle->s; k++) {
+    const PetscScalar *r = Column(o->R, k);
+
+    PetscCall(SweepSet(sweep, o->V[k], {1 / r[k], o->V[k]}));
+    PetscCall(SweepExtend(sweep, -1 / r[k], k, r, o->V));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Turns the first s <= steps columns into the result of a bi-orthogonal step: one iteration, with no product */
+PetscErrorCode OpeningHandOver(Opening *o, Cycle *cycle, PetscInt s)
+{
   Frame *const frame = cycle->frame;
-  Sweep *const sweep = frame->sweep;
   PetscScalar  beta;
 
   PetscFunctionBegin;
-  FrameCall(frame, FramePause(frame));
+  PetscCall(FrameKeepBest(frame, 0));
+  PetscCall(FrameStepTerms(frame, 0, NULL));
+  FrameGiveBack(frame, o->steps + 1);
+  CycleForgetVectors(cycle);
   PetscCall(CycleStart(cycle, s));
-  for (PetscInt k = 0; k < s; k++) PetscCall(SweepProject(sweep, cycle->U[1][k], s, CycleColumn(cycle, cycle->M, k)));
+  PetscCall(MakeColumns(o, cycle));
+  PetscCall(FrameKeepBest(frame, PETSC_MAX_REAL));
   FrameCall(frame, FrameReduce(frame));
 
-  PetscCall(FrameKeepBest(frame, PETSC_MAX_REAL));
-  PetscCall(FrameStepTerms(frame, 0, NULL));
-  for (PetscInt k = 1; k < s; k++) {
-    PetscCall(SweepSet(sweep, cycle->U[0][k], {1, cycle->U[0][k]}));
-    PetscCall(SweepExtend(sweep, -1, k, CycleColumn(cycle, cycle->alpha, k), cycle->U[0]));
-  }
-  for (PetscInt k = 0; k < s; k++) {
-    cycle->norm = shadow->gnorms[k];
-    FrameCall(frame, CycleAbsorbColumn(cycle, k, &beta));
-  }
-  PetscCall(SweepSet(sweep, frame->r, {1, frame->r}));
-  PetscCall(SweepExtend(sweep, -1, s, cycle->z, cycle->U[1]));
+  cycle->norm = o->norm;
+  for (PetscInt k = 0; k < s; k++) FrameCall(frame, CycleAbsorbColumn(cycle, k, &beta));
+  PetscCall(SweepSet(frame->sweep, frame->r, {1, frame->r}));
+  PetscCall(SweepExtend(frame->sweep, -1, s, cycle->z, cycle->U[1]));
   PetscCall(FrameDeferArray(frame, s, cycle->z, cycle->U[0]));
   PetscCall(FrameMark(frame, frame->r));
   cycle->known = s;
   cycle->raw   = PETSC_TRUE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Goes on for as long as the policy says; the number of steps becomes s */
-PetscErrorCode ShadowOpen(KSP_Shadow *shadow)
-{
-  Cycle *const cycle     = &shadow->cycle;
-  Frame *const frame     = cycle->frame;
-  PetscReal    norm      = frame->rnorm;
-  Term         direction = {1, frame->r};
-  PetscInt     k         = 0;
-
-  PetscFunctionBegin;
-  for (PetscBool more = PETSC_TRUE; more; k++) {
-    if (frame->pool.taken + 2 > frame->pool.allocated) FrameCall(frame, FramePause(frame)); /* the last step may have been enough */
-    PetscCall(CycleTake(cycle, k + 1, 1));
-    PetscCall(SweepSet(frame->sweep, cycle->U[0][k], direction));
-    shadow->opening = k + 1;
-    FrameCall(frame, MinimalResidualStep(shadow, k, &norm));
-    direction = norm < (PetscReal)0.9 * frame->rnorm ? (Term){1, frame->r} : (Term){norm / shadow->gnorms[k], cycle->U[1][k]};
-    PetscCall(PolicyKeepOpening(shadow, k + 1, frame->rnorm, norm, &more));
-  }
-  PetscCall(HandOver(shadow, k));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -17,17 +17,35 @@ static PetscErrorCode Create(Frame *frame)
 static PetscErrorCode Prepare(Frame *frame)
 {
   KSP_Shadow *const shadow = Context(frame);
-  const PetscInt    room   = shadow->cycle.maxS;
 
   PetscFunctionBegin;
   shadow->budget = PolicyBudget(shadow, frame);
   /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed */
   PetscCall(
       FrameCheckRange(frame, "With these options -ksp_shadow_max_vectors", shadow->budget, frame->ownVectors + (frame->sweep->kernel ? 4 : 5), PETSC_MAX_INT));
-  PetscCall(CyclePrepare(&shadow->cycle, frame, PolicyMostColumns(shadow, frame, 1), 2));
-  PetscCall(CycleTake(&shadow->cycle, 1, 1));
-  if (shadow->cycle.maxS != room) PetscCall(PetscRealloc(sizeof(PetscReal) * (size_t)shadow->cycle.maxS, &shadow->gnorms));
-  shadow->s = shadow->ell = shadow->opening = shadow->cycles[1] = shadow->cycles[2] = 0;
+  PetscCall(CyclePrepare(&shadow->cycle, frame, PetscMax(PolicyMostColumns(shadow, frame, 1), 1), 2));
+  if (frame->options.space == KSP_SHADOW_SPACE_RESIDUAL) PetscCall(FrameUseShadowSpace(frame, 1));
+  shadow->prepared = frame->pool.taken;
+  if (shadow->s) shadow->learnedS = shadow->s;
+  shadow->s = shadow->ell = shadow->opening.steps = shadow->cycles[1] = shadow->cycles[2] = 0;
+
+  shadow->work       = 0;
+  shadow->exhaustive = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Open(KSP_Shadow *shadow)
+{
+  Frame *const frame = shadow->cycle.frame;
+
+  PetscFunctionBegin;
+  FrameGiveBack(frame, frame->pool.taken - shadow->prepared);
+  PetscCall(OpeningStart(&shadow->opening, frame));
+  do FrameCall(frame, OpeningStep(&shadow->opening, frame));
+  while (PolicyKeepsOpening(shadow));
+  FrameCall(frame, FramePause(frame)); /* the last step may have been enough */
+  PetscCall(PolicyChooseFirstS(shadow));
+  PetscCall(OpeningHandOver(&shadow->opening, &shadow->cycle, shadow->s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -36,22 +54,20 @@ static PetscErrorCode EndCycle(KSP_Shadow *shadow)
 {
   Cycle *const cycle = &shadow->cycle;
   Frame *const frame = cycle->frame;
-  PetscInt     degree;
 
   PetscFunctionBegin;
   FrameCall(frame, CycleRaise(cycle, PETSC_TRUE));
-  PetscCall(PolicyChooseDegree(shadow, &degree));
-  shadow->cycles[degree]++;
-  if (degree == 2) {
+  PetscCall(PolicyChooseDegree(shadow));
+  if (shadow->ell == 2) {
     PetscCall(CycleTake(cycle, cycle->s, 2));
     PetscCall(CycleSettleLevel(cycle));
     FrameCall(frame, CycleBiorthogonalStep(cycle));
     FrameCall(frame, CycleRaise(cycle, PETSC_TRUE));
   }
-  FrameCall(frame, CycleMinimise(cycle, PolicyKappa(shadow), &degree));
-  if (cycle->level > 0) {
+  for (PetscInt degree = shadow->ell;;) {
+    FrameCall(frame, CycleMinimise(cycle, PolicyKappa(shadow), &degree));
+    if (cycle->level == 0) break;
     FrameCall(frame, CycleMeasure(cycle, PETSC_TRUE));
-    PetscCall(CycleMinimise(cycle, PolicyKappa(shadow), &degree));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -59,14 +75,17 @@ static PetscErrorCode EndCycle(KSP_Shadow *shadow)
 static PetscErrorCode Iterate(Frame *frame)
 {
   KSP_Shadow *const shadow = Context(frame);
-  PetscInt          s;
 
   PetscFunctionBegin;
-  PetscCall(ShadowOpen(shadow));
+  PetscCall(Open(shadow));
   while (!frame->halt) {
     FrameCall(frame, EndCycle(shadow));
-    PetscCall(PolicyChooseS(shadow, &s));
-    if (s > shadow->cycle.s) PetscCall(CycleWiden(&shadow->cycle, s));
+    if (PolicyWantsWholeSpace(shadow)) {
+      shadow->exhaustive = PETSC_TRUE;
+      FrameCall(frame, FrameRestart(frame));
+    }
+    PetscCall(PolicyChooseNextS(shadow));
+    if (shadow->s > shadow->cycle.s) PetscCall(CycleWiden(&shadow->cycle, shadow->s));
     PetscCall(CycleBiorthogonalStep(&shadow->cycle));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -75,8 +94,8 @@ static PetscErrorCode Iterate(Frame *frame)
 static PetscErrorCode Reset(Frame *frame)
 {
   PetscFunctionBegin;
-  Context(frame)->learnedS = 0;
-  PetscCall(PetscFree(Context(frame)->gnorms));
+  Context(frame)->learnedS = Context(frame)->s = 0;
+  PetscCall(OpeningReset(&Context(frame)->opening));
   PetscCall(CycleReset(&Context(frame)->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -101,9 +120,11 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
   if (shadow->maxVectors != PETSC_DECIDE) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT "\n", shadow->maxVectors));
   else if (shadow->budget) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT " (default for this size)\n", shadow->budget));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors by default\n"));
-  if (shadow->opening)
-    PetscCall(
-        PetscViewerASCIIPrintf(viewer, "  opened with %" PetscInt_FMT " minimal residual steps%s\n", shadow->opening, shadow->s ? "" : ", and needed no more"));
+  if (shadow->opening.steps)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  opened with %" PetscInt_FMT " minimal residual steps%s\n", shadow->opening.steps,
+                                     shadow->exhaustive ? ", after short recurrences had failed"
+                                     : shadow->s        ? ""
+                                                        : ", and needed no more"));
   if (!shadow->s) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "  chose s = %" PetscInt_FMT " because %s\n", shadow->s, shadow->why));
   PetscCall(PetscViewerASCIIPrintf(viewer, "  chose L = 1 in %" PetscInt_FMT " cycles, and L = 2 in %" PetscInt_FMT " where r and Ar were nearly orthogonal\n",

@@ -3,32 +3,53 @@
 
 #include <kspshadow/private/cycle.h>
 
+/* The Givens rotation [conj(c) s; -s c], and the entry that it leaves in the right-hand side */
 typedef struct {
-  PetscInt   maxVectors; /* or PETSC_DECIDE */
-  Cycle      cycle;
-  PetscReal *gnorms; /* of the opening's orthogonal columns */
+  PetscScalar c, rhs;
+  PetscReal   s;
+} Rotation;
+
+/* B V = V H, with H = Q R. Every column of V has about the norm of the first residual. */
+typedef struct {
+  PetscInt     steps, room;
+  PetscReal    norm;     /* of a column */
+  PetscReal    share;    /* of the first residual that is left, with a sign */
+  Vec         *V;        /* steps + 1 columns */
+  PetscScalar *R, *gram; /* upper triangles, packed by columns; gram is V^H V */
+  PetscScalar *dots, *z; /* V^H w for a product w; the iterate is V z */
+  Rotation    *rotations;
+} Opening;
+
+typedef struct {
+  PetscInt maxVectors; /* or PETSC_DECIDE */
+  PetscInt prepared;   /* vectors of the pool that outlast a run */
+  Opening  opening;
+  Cycle    cycle;
 
   /* What the policy knows */
-  PetscInt    budget;    /* vectors, in this solve */
-  PetscInt    s, ell;    /* the latest choice */
-  PetscInt    learnedS;  /* the s that the last solve ended with, if it had to grow */
-  PetscInt    opening;   /* steps of the latest opening */
-  PetscInt    cycles[3]; /* of each degree in this solve */
-  PetscInt    grownAt;   /* products when s was last chosen */
-  PetscReal   grownNorm; /* the least residual norm then */
-  PetscReal   leastNorm;
-  const char *why; /* for the latest s */
+  PetscInt    budget;     /* vectors, in this solve */
+  PetscInt    s, ell;     /* the latest choice */
+  PetscInt    learnedS;   /* the s that the last solve ended with */
+  PetscInt    cycles[3];  /* of each degree in this solve */
+  PetscReal   work;       /* of the cycles in this solve, in vector updates */
+  PetscBool   exhaustive; /* the opening is to span the whole space */
+  const char *why;        /* for the latest s */
 } KSP_Shadow;
 
 /* opening.c */
-PetscErrorCode ShadowOpen(KSP_Shadow *);
+PetscErrorCode OpeningStart(Opening *, Frame *);
+PetscErrorCode OpeningStep(Opening *, Frame *);
+PetscErrorCode OpeningHandOver(Opening *, Cycle *, PetscInt s);
+PetscErrorCode OpeningReset(Opening *);
 
 /* policy.c */
 PetscInt       PolicyBudget(const KSP_Shadow *, const Frame *);
 PetscInt       PolicyMostColumns(const KSP_Shadow *, const Frame *, PetscInt ell);
-PetscErrorCode PolicyKeepOpening(KSP_Shadow *, PetscInt steps, PetscReal before, PetscReal now, PetscBool *);
-PetscErrorCode PolicyChooseDegree(KSP_Shadow *, PetscInt *ell);
-PetscErrorCode PolicyChooseS(KSP_Shadow *, PetscInt *s);
+PetscBool      PolicyKeepsOpening(const KSP_Shadow *);
+PetscErrorCode PolicyChooseFirstS(KSP_Shadow *);
+PetscErrorCode PolicyChooseNextS(KSP_Shadow *);
+PetscErrorCode PolicyChooseDegree(KSP_Shadow *);
+PetscBool      PolicyWantsWholeSpace(const KSP_Shadow *);
 PetscReal      PolicyKappa(const KSP_Shadow *);
 
 #endif
