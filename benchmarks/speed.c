@@ -9,6 +9,7 @@
 #include <system.h>
 
 #define MOST_PRODUCTS 10000
+#define MOST_SECONDS  8
 #define MOST_PCS      8
 
 typedef struct {
@@ -54,7 +55,10 @@ static PetscErrorCode TimeProduct(const System *system, PC pc, PetscLogDouble *s
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A rival is stopped once its products alone have taken longer than another rival's whole solve. Those that may win are repeated in turn with ours. */
+/*
+  A solver is stopped once its products alone have taken MOST_SECONDS, and a rival also once they have taken longer than another rival's
+  whole solve. The rivals that may win are then repeated in turn with ours.
+*/
 static PetscErrorCode Race(const System *system, PC pc, size_t n, Entry entries[])
 {
   PetscLogDouble product, best = PETSC_MAX_REAL;
@@ -62,7 +66,9 @@ static PetscErrorCode Race(const System *system, PC pc, size_t n, Entry entries[
   PetscFunctionBeginUser;
   PetscCall(TimeProduct(system, pc, &product));
   for (Entry *e = entries; e < entries + n; e++) {
-    PetscCall(Run(system, pc, e, e->rival && best < MOST_PRODUCTS * product / 2 ? (PetscInt)(1.2 * best / product) + 10 : MOST_PRODUCTS));
+    const PetscLogDouble seconds = PetscMin(best, MOST_SECONDS);
+
+    PetscCall(Run(system, pc, e, (PetscInt)PetscMin(1.2 * seconds / product + 10, MOST_PRODUCTS)));
     if (e->rival && e->solved) best = PetscMin(best, e->trial.seconds);
   }
   for (int i = 0; best < PETSC_MAX_REAL && i < 30 && (i < (best < 1 ? 2 : 1) || i * best < 0.15); i++)
