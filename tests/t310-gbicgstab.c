@@ -42,6 +42,26 @@ static PetscErrorCode CheckConvection(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Table 5, where the paper has 590 products for (4,2). The published algorithm takes 540 to 670, and 20% is allowed beyond that. */
+static PetscErrorCode CheckHelmholtz(void)
+{
+  System system;
+  Trial  trial;
+  KSP    ksp;
+  PC     pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(SystemLoad(PETSC_COMM_WORLD, "gallery:helmholtz", &system));
+  PetscCall(TrialCreatePC(&system, PCILU, &pc));
+  PetscCall(TrialCreateKSP(pc, "gbicgstab:s=4:ell=2:max_it=300", &ksp));
+  PetscCall(TrialRun(&system, ksp, NULL, NULL, &trial));
+  Expect(trial.converged && trial.products <= 804, "(4,2) solves the Helmholtz problem in %d products", (int)trial.products);
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(PCDestroy(&pc));
+  PetscCall(SystemDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The powers of a diffusion operator soon become dependent, and a cycle that went on to L = 32 would diverge */
 static PetscErrorCode CheckHighDegree(void)
 {
@@ -91,6 +111,7 @@ static PetscErrorCode Checks(void)
     PetscCall(DenseDestroy(&dense));
   }
   PetscCall(CheckConvection());
+  PetscCall(CheckHelmholtz());
   PetscCall(CheckHighDegree());
   PetscCall(CheckEarlyEnd());
   PetscFunctionReturn(PETSC_SUCCESS);

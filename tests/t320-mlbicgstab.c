@@ -35,25 +35,6 @@ static PetscErrorCode CheckDefinition(const Dense *dense, int n, PetscBool lean,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ViewHas(KSP ksp, const char wanted[], PetscBool *found)
-{
-  FILE       *file = tmpfile();
-  char        line[256];
-  PetscViewer viewer;
-
-  PetscFunctionBeginUser;
-  PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "No temporary file");
-  PetscCall(PetscViewerASCIIOpenWithFILE(PETSC_COMM_WORLD, file, &viewer));
-  PetscCall(KSPView(ksp, viewer));
-  PetscCall(PetscViewerDestroy(&viewer));
-  rewind(file);
-  *found = (PetscBool)(PetscGlobalRank != 0);
-  while (fgets(line, sizeof(line), file))
-    if (strstr(line, wanted)) *found = PETSC_TRUE;
-  (void)fclose(file);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode SolveAutomatic(const System *system, const char settings[], PetscInt *n)
 {
   PetscBool shown = PETSC_FALSE, agreed;

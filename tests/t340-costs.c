@@ -31,7 +31,8 @@ static const Cost costs[] = {
   IDRS(1), IDRS(4), IDRS(8), GBICGSTAB(1, 2), GBICGSTAB(4, 2), GBICGSTAB(3, 5), STABLE(1, 6), STABLE(2, 3 * 2 + 2), STABLE(7, 3 * 7 + 2), LEAN(5),
   {"gpbicg", 9, 0, 1.25}, {"bicgstab2", 9, 0, 1.25},
   {"qmr", 10, 0, 1.25}, {"qmrs", 12, 0, 1}, {"qmrcgstab", 8, 0, 1.25}, {"qmrcgstab2", 8, 0, 1.25},
-  {"csbcg", 12, 0, 1.5}, {"cscgs", 14, 0, 1.5}, {"cscgs:step=exact", 14, 0, 1.5}, {"cscgstab", 13, 0, 1.5}, {"cscgstab2", 13, 0, 1.5}
+  {"csbcg", 12, 0, 1.5}, {"cscgs", 14, 0, 1.5}, {"cscgs:step=exact", 14, 0, 1.5}, {"cscgstab", 13, 0, 1.5}, {"cscgstab2", 13, 0, 1.5},
+  {"gpbicg:space=residual", 9 + 1, 0, 1.25}, {"qmr:space=uniform", 10, 0, 1.25}, {"gpbicg:smoothing=mr", 9 + 3, 0, 2}
 };
 // clang-format on
 

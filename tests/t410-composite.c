@@ -79,9 +79,31 @@ static PetscErrorCode CheckRule(const char solver[], Parent parent)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The products of each kind of step are those of docs/methods.md. One more checks the residual, and the last step may save two. */
+static PetscErrorCode CheckCounts(const System *system, const char solver[], int atStart, int perDouble, int perAborted)
+{
+  PetscInt  singles, doubles, aborted, saved;
+  PetscBool shown = PETSC_FALSE;
+  Trial     trial;
+  KSP       ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreatePlainKSP(system, Text("%s:max_it=40", solver), &ksp));
+  PetscCall(TrialRun(system, ksp, NULL, NULL, &trial));
+  PetscCall(KSPShadowGetCompositeSteps(ksp, &singles, &doubles, &aborted));
+  PetscCall(ViewHas(ksp, Text("steps: %d 1x1, %d 2x2, %d aborted", (int)singles, (int)doubles, (int)aborted), &shown));
+  PetscCall(KSPDestroy(&ksp));
+  Expect(shown && singles && doubles && singles + doubles == trial.iterations, "the view of %s shows %d 1x1, %d 2x2 and %d aborted steps", solver, (int)singles,
+         (int)doubles, (int)aborted);
+  saved = atStart + 2 * singles + perDouble * doubles + perAborted * aborted + 1 - (PetscInt)trial.products;
+  Expect(saved >= 0 && saved <= 2, "which account for its %d products", (int)trial.products);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Checks(void)
 {
   const TraceMode modes[] = {TRACE_COMPOSITE, TRACE_FORCED};
+  System          system;
 
   PetscFunctionBeginUser;
   for (int i = 0; i < 2; i++) {
@@ -93,6 +115,14 @@ static PetscErrorCode Checks(void)
   }
   PetscCall(CheckRule("csbcg", PARENT_BICG));
   PetscCall(CheckRule("cscgs:step=exact", PARENT_CGS));
+
+  PetscCall(SystemLoad(PETSC_COMM_WORLD, "gallery:radial2d", &system));
+  PetscCall(CheckCounts(&system, "csbcg", 2, 4, 0));
+  PetscCall(CheckCounts(&system, "cscgs", 1, 5, 1));
+  PetscCall(CheckCounts(&system, "cscgs:step=exact", 1, 5, 2));
+  PetscCall(CheckCounts(&system, "cscgstab", 1, 5, 1));
+  PetscCall(CheckCounts(&system, "cscgstab2", 1, 5, 1));
+  PetscCall(SystemDestroy(&system));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -36,6 +36,25 @@ PetscErrorCode Attempt(const System *system, const char solver[], Trial *trial)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ViewHas(KSP ksp, const char wanted[], PetscBool *found)
+{
+  FILE       *file = tmpfile();
+  char        line[256];
+  PetscViewer viewer;
+
+  PetscFunctionBeginUser;
+  PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "No temporary file");
+  PetscCall(PetscViewerASCIIOpenWithFILE(PETSC_COMM_WORLD, file, &viewer));
+  PetscCall(KSPView(ksp, viewer));
+  PetscCall(PetscViewerDestroy(&viewer));
+  rewind(file);
+  *found = (PetscBool)(PetscGlobalRank != 0);
+  while (fgets(line, sizeof(line), file))
+    if (strstr(line, wanted)) *found = PETSC_TRUE;
+  (void)fclose(file);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 typedef struct {
   const Dense *dense;
   TraceMode    mode;

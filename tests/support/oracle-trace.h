@@ -12,6 +12,8 @@ const char *Text(const char format[], ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
 
 PetscErrorCode CreatePlainKSP(const System *system, const char solver[], KSP *ksp);
 PetscErrorCode Attempt(const System *system, const char solver[], Trial *trial);
+/* Whether a line of KSPView() holds the text; only rank 0 can find that it does not */
+PetscErrorCode ViewHas(KSP ksp, const char wanted[], PetscBool *found);
 
 typedef struct {
   int       count;       /* of iterates, with the first */
