@@ -88,7 +88,7 @@ static const Table tables[] = {
     {"sherman5", PCNONE, "qmr", "plot"}, {"sherman5", PCNONE, "qmrs", "converges"}, {"sherman5", PCNONE, "cgs:divtol=1e16", "diverges"},
     {"gallery:radial3d:m=25,gamma=40,beta=-240", PCNONE, "qmrs", "plot"},
     STABILISED("gallery:tilted", PCNONE, "fastest"), STABILISED("saylr1", PCJACOBI, "fastest"), STABILISED("gallery:radial2d", PCNONE, "fastest"),
-    STABILISED("gallery:radial3d", PCNONE, "plot")}},
+    STABILISED("gallery:radial3d", PCNONE, "plot"), STABILISED("gallery:radial3d:gamma=1000", PCNONE, "plot")}},
   {"Szeto, Examples 6.2, 6.3 and 7.4", "1×1 / 2×2 / aborted steps to 1e-8.", STEPS, .drawsProblem = PETSC_TRUE, .settings = "", .cases = {
     {RADIAL, "csbcg", "none"}, {RADIAL, "cscgs", "133 / 23 / 2"}, {RADIAL, "cscgs:step=exact", "plot"}, {"gallery:exponential", PCNONE, "cscgs", "239 / 37"},
     {RADIAL, "cscgstab", "96 2×2"}, {RADIAL, "cscgstab2", "47 2×2"}}},
