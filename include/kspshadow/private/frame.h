@@ -13,6 +13,9 @@
 /* The most shadow vectors of any method: its small matrices take s^2 scalars on every rank */
 #define MAX_SHADOW_VECTORS 1024
 
+/* Beyond so many products, a vector for each outweighs the one application of the preconditioner that they save */
+#define MAX_IMAGES 16
+
 typedef struct Frame Frame;
 
 typedef struct {
@@ -45,6 +48,8 @@ typedef struct {
   PetscBool zero; /* y is 0, whatever the vector holds */
   PetscInt  ndeferred;
   Term     *deferred;
+  PetscInt  nimages; /* see FrameKeepImage() */
+  Vec       images[MAX_IMAGES];
   PetscBool committed; /* the iterate is the frame's x */
 } FrameIterate;
 
@@ -116,7 +121,8 @@ struct Frame {
   PetscBool identityPC, gauged;
   PetscReal residualScale, operatorScale;
   PetscReal estimatedCost;
-  PetscBool differenced; /* a product is a finite difference, with half the digits */
+  PetscReal unwindingCost; /* of the preconditioner that turns y into x; 0 if none does */
+  PetscBool differenced;   /* a product is a finite difference, with half the digits */
 
   /* The run */
   Halt        halt;
@@ -156,7 +162,7 @@ PetscErrorCode FrameCheckKappa(const Frame *, PetscReal);
 /* storage.c */
 PetscErrorCode FrameTake(Frame *, PetscInt n, Vec[]);
 PetscErrorCode FrameTakeInto(Frame *, Vec *const[]);
-void           FrameGiveBack(Frame *, PetscInt n);
+void           FrameGiveBack(Frame *, PetscInt kept, PetscInt n, const Vec next[]);
 PetscErrorCode FrameUseShadowSpace(Frame *, PetscInt columns);
 PetscErrorCode FrameGetShadowVector(Frame *, Vec);
 #define FrameTakeEach(frame, ...) FrameTakeInto(frame, (Vec *const[]){__VA_ARGS__, NULL})
@@ -173,6 +179,7 @@ PetscReal      FrameProductCost(const Frame *);
 PetscErrorCode FrameStepTerms(Frame *, PetscInt n, const Term[]);
 PetscErrorCode FrameDeferTerms(Frame *, PetscInt n, const Term[]);
 PetscErrorCode FrameDeferArray(Frame *, PetscInt n, const PetscScalar c[], const Vec v[]);
+PetscErrorCode FrameKeepImage(Frame *);
 PetscErrorCode FrameKeepBest(Frame *, PetscReal nextNorm);
 
 /* progress.c */

@@ -43,6 +43,21 @@ PetscErrorCode FrameDeferArray(Frame *frame, PetscInt n, const PetscScalar c[], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/*
+  Keeps M v from the product with v just made, where v is to be the next deferred term. While y is 0 and every term has such an image,
+  x is formed with no application of M, as in flexible GMRES. FrameGiveBack() drops the images.
+*/
+PetscErrorCode FrameKeepImage(Frame *frame)
+{
+  Vec *const image = &frame->iterate.images[frame->iterate.nimages];
+
+  PetscFunctionBegin;
+  PetscCall(FrameTake(frame, 1, image));
+  PetscCall(SweepSet(frame->sweep, *image, {1, frame->scratch}));
+  frame->iterate.nimages++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A smoothed iterate is always the best one */
 static PetscBool TracksBest(const Frame *frame)
 {
@@ -93,18 +108,51 @@ PetscErrorCode FrameRecallBest(Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Sets *correction to y or, under a right preconditioner, to M y in the scratch vector. PETSc projects out a null space only on the left. */
-static PetscErrorCode Unwind(Frame *frame, Vec y, Vec *correction)
+/* PETSc projects out a null space only on the left */
+static PetscErrorCode RemoveNullSpace(Frame *frame, Vec correction)
 {
-  const PetscBool right = (PetscBool)(frame->ksp->pc_side == PC_RIGHT);
-  MatNullSpace    nullSpace;
+  MatNullSpace nullSpace;
 
   PetscFunctionBegin;
-  *correction = right && !frame->identityPC ? frame->scratch : y;
   PetscCall(frame->ksp->transpose_solve ? MatGetTransposeNullSpace(frame->A, &nullSpace) : MatGetNullSpace(frame->A, &nullSpace));
-  if (*correction != y || (right && nullSpace)) PetscCall(SweepRun(frame->sweep));
-  if (*correction != y) PetscCall(FrameApplyPC(frame, y, *correction));
-  if (right && nullSpace) PetscCall(MatNullSpaceRemove(nullSpace, *correction));
+  if (!nullSpace || frame->ksp->pc_side != PC_RIGHT) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SweepRun(frame->sweep));
+  PetscCall(MatNullSpaceRemove(nullSpace, correction));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sets *correction to y or, under a right preconditioner, to M y in the scratch vector */
+static PetscErrorCode Unwind(Frame *frame, Vec y, Vec *correction)
+{
+  PetscFunctionBegin;
+  *correction = frame->ksp->pc_side == PC_RIGHT && !frame->identityPC ? frame->scratch : y;
+  if (*correction != y) {
+    PetscCall(SweepRun(frame->sweep));
+    PetscCall(FrameApplyPC(frame, y, *correction));
+  }
+  PetscCall(RemoveNullSpace(frame, *correction));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What the iterate adds to x. It overwrites y, which is the smoothed one if there is one. */
+static PetscErrorCode FormCorrection(Frame *frame, Vec y, Vec *correction)
+{
+  const FrameIterate *it    = &frame->iterate;
+  Sweep *const        sweep = frame->sweep;
+
+  PetscFunctionBegin;
+  if (FrameIsSmoothing(frame)) PetscCall(SweepSet(sweep, it->y, {it->zero ? 0 : 1, it->y}, {-1, y}));
+  else if (it->zero && it->nimages && it->ndeferred <= it->nimages) {
+    *correction = frame->scratch;
+    PetscCall(SweepCombine(sweep, *correction, 0, NULL));
+    for (PetscInt i = 0; i < it->ndeferred; i++) PetscCall(SweepAppend(sweep, TERMS({it->deferred[i].c, it->images[i]})));
+    PetscCall(RemoveNullSpace(frame, *correction));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  } else {
+    PetscCall(SweepCombine(sweep, y, 0, NULL));
+    PetscCall(FrameAppendIterate(frame, 1));
+  }
+  PetscCall(Unwind(frame, y, correction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,12 +186,7 @@ PetscErrorCode FrameCommit(Frame *frame, PetscBool measure, PetscBool *accepted)
   Vec             candidate;
 
   PetscFunctionBegin;
-  if (FrameIsSmoothing(frame)) PetscCall(SweepSet(sweep, frame->iterate.y, {frame->iterate.zero ? 0 : 1, frame->iterate.y}, {-1, y}));
-  else {
-    PetscCall(SweepCombine(sweep, y, 0, NULL));
-    PetscCall(FrameAppendIterate(frame, 1));
-  }
-  PetscCall(Unwind(frame, y, &candidate));
+  PetscCall(FormCorrection(frame, y, &candidate));
   if (!frame->zeroSolution || scale != 1) PetscCall(SweepSet(sweep, candidate, {scale, candidate}, {frame->zeroSolution ? 0 : 1, x}));
   PetscCall(SweepNorm(sweep, candidate, &xnorm));
   if (measure) PetscCall(FrameMeasure(frame, candidate, candidate == y ? frame->scratch : y));

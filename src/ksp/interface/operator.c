@@ -95,6 +95,7 @@ static PetscErrorCode EstimateCost(Frame *frame, PetscReal matrixFlops, PetscRea
   if (shellMatrix || matrix == 0) matrix = PetscMax(matrix, UNKNOWN_COST);
   if (shellPC || (pc == 0 && !frame->identityPC)) pc = PetscMax(pc, UNKNOWN_COST);
   frame->estimatedCost = matrix + pc;
+  frame->unwindingCost = frame->ksp->pc_side == PC_RIGHT && !frame->identityPC ? pc : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -97,6 +97,7 @@ static PetscErrorCode Run(Frame *frame)
   frame->best.isSaved      = PETSC_FALSE;
   frame->best.nterms       = 0;
   frame->iterate.ndeferred = 0;
+  frame->iterate.nimages   = 0;
   frame->iterate.zero      = PETSC_TRUE;
   frame->lastCosine        = 1;
   /* Near the floor, new rounding errors will take up most of the tolerance */

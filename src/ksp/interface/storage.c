@@ -27,11 +27,21 @@ PetscErrorCode FrameTakeInto(Frame *frame, Vec *const addresses[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes back the last n vectors, which will be handed out again in the same order. The best iterate must not be a saved one. */
-void FrameGiveBack(Frame *frame, PetscInt n)
+/* Takes back all but the first vectors. Of those, the n named will be handed out next, in that order. No best iterate may be saved. */
+void FrameGiveBack(Frame *frame, PetscInt kept, PetscInt n, const Vec next[])
 {
-  frame->pool.taken -= n;
-  frame->best.saved = NULL;
+  Vec *const vectors = frame->pool.vectors + kept;
+
+  for (PetscInt i = 0; i < n; i++) {
+    PetscInt at = i;
+
+    while (vectors[at] != next[i]) at++;
+    vectors[at] = vectors[i];
+    vectors[i]  = next[i];
+  }
+  frame->pool.taken      = kept;
+  frame->best.saved      = NULL;
+  frame->iterate.nimages = 0;
 }
 
 /* Makes SweepProject() work with so many columns */

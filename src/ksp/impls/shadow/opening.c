@@ -6,6 +6,9 @@
 */
 #include "shadow.h"
 
+/* In vector updates. From here on it pays to keep each M v, which spares the application of M that forms x. */
+#define DEAR_PRECONDITIONER 20
+
 static PetscScalar *Column(PetscScalar *triangle, PetscInt k)
 {
   return triangle + (size_t)k * (size_t)(k + 1) / 2;
@@ -40,12 +43,14 @@ static PetscErrorCode Reserve(Opening *o, PetscInt columns)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OpeningStart(Opening *o, Frame *frame)
+PetscErrorCode OpeningStart(Opening *o, Frame *frame, PetscInt mostSteps)
 {
   PetscFunctionBegin;
-  o->steps = 0;
-  o->share = 1;
-  o->norm  = frame->rnorm;
+  FrameGiveBack(frame, o->kept, 0, NULL);
+  o->mostImages = PetscMin(mostSteps / 3, MAX_IMAGES);
+  o->steps      = 0;
+  o->share      = 1;
+  o->norm       = frame->rnorm;
   PetscCall(Reserve(o, 1));
   PetscCall(FrameTake(frame, 1, o->V));
   PetscCall(SweepSet(frame->sweep, o->V[0], {1, frame->r}));
@@ -89,6 +94,7 @@ static PetscErrorCode Extend(Opening *o, Frame *frame, PetscScalar h[], PetscRea
 
   PetscFunctionBegin;
   FrameCall(frame, FrameMult(frame, o->V[n - 1], w));
+  if (n <= o->mostImages && frame->unwindingCost >= DEAR_PRECONDITIONER) PetscCall(FrameKeepImage(frame));
   FrameCall(frame, Project(o, frame, w, &whole, &left));
   PetscCall(PetscArraycpy(h, o->z, n));
   if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) {
@@ -156,7 +162,7 @@ PetscErrorCode OpeningStep(Opening *o, Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* G = V Q and U = V R^-1, for the first s columns. The pool hands out its vectors in order, so the cycle's U and r[1] are V's first s + 1. */
+/* G = V Q and U = V R^-1, for the first s columns. U overwrites V. */
 static PetscErrorCode MakeColumns(const Opening *o, Cycle *cycle)
 {
   Sweep *const sweep = cycle->frame->sweep;
@@ -189,7 +195,7 @@ PetscErrorCode OpeningHandOver(Opening *o, Cycle *cycle, PetscInt s)
   PetscFunctionBegin;
   PetscCall(FrameKeepBest(frame, 0));
   PetscCall(FrameStepTerms(frame, 0, NULL));
-  FrameGiveBack(frame, o->steps + 1);
+  FrameGiveBack(frame, o->kept, s + 1, o->V); /* as U and r[1] */
   CycleForgetVectors(cycle);
   PetscCall(CycleStart(cycle, s));
   PetscCall(MakeColumns(o, cycle));

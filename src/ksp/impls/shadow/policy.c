@@ -27,7 +27,7 @@ PetscInt PolicyMostColumns(const KSP_Shadow *shadow, const Frame *frame, PetscIn
 }
 
 /* Of the opening, which keeps its vectors when the shadow space comes */
-static PetscInt MostSteps(const KSP_Shadow *shadow)
+PetscInt PolicyMostSteps(const KSP_Shadow *shadow)
 {
   const Frame *frame = shadow->cycle.frame;
 
@@ -79,7 +79,7 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
 {
   const Frame    *frame = shadow->cycle.frame;
   const Opening  *o     = &shadow->opening;
-  const PetscReal k = (PetscReal)o->steps, most = (PetscReal)MostSteps(shadow);
+  const PetscReal k = (PetscReal)o->steps, most = (PetscReal)(PolicyMostSteps(shadow) - frame->iterate.nimages);
 
   if (k >= most || o->share == 0) return PETSC_FALSE;
   if (o->steps < FirstS(shadow) || shadow->exhaustive) return PETSC_TRUE;
@@ -146,7 +146,7 @@ PetscBool PolicyWantsWholeSpace(const KSP_Shadow *shadow)
   const PetscInt  n = frame->size, iterationsLeft = frame->ksp->max_it - frame->ksp->its;
   const PetscReal work = (PetscReal)n * StepCost(frame, (PetscReal)n / 2);
 
-  if (shadow->exhaustive || n > MostSteps(shadow) || n > iterationsLeft || frame->products < 1.5 * n) return PETSC_FALSE;
+  if (shadow->exhaustive || n + MAX_IMAGES > PolicyMostSteps(shadow) || n > iterationsLeft || frame->products < 1.5 * n) return PETSC_FALSE;
   return (PetscBool)(shadow->work > 0.5 * work || iterationsLeft < frame->ksp->its);
 }
 

@@ -25,7 +25,7 @@ static PetscErrorCode Prepare(Frame *frame)
       FrameCheckRange(frame, "With these options -ksp_shadow_max_vectors", shadow->budget, frame->ownVectors + (frame->sweep->kernel ? 4 : 5), PETSC_MAX_INT));
   PetscCall(CyclePrepare(&shadow->cycle, frame, PetscMax(PolicyMostColumns(shadow, frame, 1), 1), 2));
   if (frame->options.space == KSP_SHADOW_SPACE_RESIDUAL) PetscCall(FrameUseShadowSpace(frame, 1));
-  shadow->prepared = frame->pool.taken;
+  shadow->opening.kept = frame->pool.taken;
   if (shadow->s) shadow->learnedS = shadow->s;
   shadow->s = shadow->ell = shadow->opening.steps = shadow->cycles[1] = shadow->cycles[2] = 0;
 
@@ -39,8 +39,7 @@ static PetscErrorCode Open(KSP_Shadow *shadow)
   Frame *const frame = shadow->cycle.frame;
 
   PetscFunctionBegin;
-  FrameGiveBack(frame, frame->pool.taken - shadow->prepared);
-  PetscCall(OpeningStart(&shadow->opening, frame));
+  PetscCall(OpeningStart(&shadow->opening, frame, PolicyMostSteps(shadow)));
   do FrameCall(frame, OpeningStep(&shadow->opening, frame));
   while (PolicyKeepsOpening(shadow));
   FrameCall(frame, FramePause(frame)); /* the last step may have been enough */
@@ -127,8 +126,10 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
                                                         : ", and needed no more"));
   if (!shadow->s) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "  chose s = %" PetscInt_FMT " because %s\n", shadow->s, shadow->why));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  chose L = 1 in %" PetscInt_FMT " cycles, and L = 2 in %" PetscInt_FMT " where r and Ar were nearly orthogonal\n",
-                                   shadow->cycles[1], shadow->cycles[2]));
+  if (shadow->cycles[2])
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  chose L = 2 in %" PetscInt_FMT " of %" PetscInt_FMT " cycles because r and Ar were nearly orthogonal\n",
+                                     shadow->cycles[2], shadow->cycles[1] + shadow->cycles[2]));
+  else PetscCall(PetscViewerASCIIPrintf(viewer, "  kept L = 1 in all %" PetscInt_FMT " cycles\n", shadow->cycles[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -176,7 +177,7 @@ PetscErrorCode KSPShadowGetMaxVectors(KSP ksp, PetscInt *vectors)
 }
 
 /*@
-  KSPShadowGetChoice - Gets the s and the L that `KSPSHADOW` ended its last solve with. Both are 0 if the opening was enough; either may be `NULL`.
+  KSPShadowGetChoice - Gets the last s and the largest L of the last solve of `KSPSHADOW`. Both are 0 if the opening was enough; either may be `NULL`.
 
   Not Collective
 
@@ -191,7 +192,7 @@ PetscErrorCode KSPShadowGetChoice(KSP ksp, PetscInt *s, PetscInt *ell)
   PetscFunctionBegin;
   PetscCall(FrameGet(ksp, &methodShadow, &frame));
   if (s) *s = Context(frame)->s;
-  if (ell) *ell = Context(frame)->ell;
+  if (ell) *ell = Context(frame)->cycles[2] ? 2 : PetscMin(Context(frame)->s, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

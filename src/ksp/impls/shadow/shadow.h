@@ -11,7 +11,8 @@ typedef struct {
 
 /* B V = V H, with H = Q R. Every column of V has about the norm of the first residual. */
 typedef struct {
-  PetscInt     steps, room;
+  PetscInt     steps, room, mostImages;
+  PetscInt     kept;     /* vectors of the pool that outlast a run */
   PetscReal    norm;     /* of a column */
   PetscReal    share;    /* of the first residual that is left, with a sign */
   Vec         *V;        /* steps + 1 columns */
@@ -22,7 +23,6 @@ typedef struct {
 
 typedef struct {
   PetscInt maxVectors; /* or PETSC_DECIDE */
-  PetscInt prepared;   /* vectors of the pool that outlast a run */
   Opening  opening;
   Cycle    cycle;
 
@@ -37,7 +37,7 @@ typedef struct {
 } KSP_Shadow;
 
 /* opening.c */
-PetscErrorCode OpeningStart(Opening *, Frame *);
+PetscErrorCode OpeningStart(Opening *, Frame *, PetscInt mostSteps);
 PetscErrorCode OpeningStep(Opening *, Frame *);
 PetscErrorCode OpeningHandOver(Opening *, Cycle *, PetscInt s);
 PetscErrorCode OpeningReset(Opening *);
@@ -45,6 +45,7 @@ PetscErrorCode OpeningReset(Opening *);
 /* policy.c */
 PetscInt       PolicyBudget(const KSP_Shadow *, const Frame *);
 PetscInt       PolicyMostColumns(const KSP_Shadow *, const Frame *, PetscInt ell);
+PetscInt       PolicyMostSteps(const KSP_Shadow *);
 PetscBool      PolicyKeepsOpening(const KSP_Shadow *);
 PetscErrorCode PolicyChooseFirstS(KSP_Shadow *);
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *);

@@ -1,0 +1,184 @@
+/* The automatic solver: its opening is GMRES, and each of its rules acts where it should */
+/* ranks: 1 2 */
+#include "probe.h"
+#include <system.h>
+
+#define HISTORY 200
+
+typedef struct {
+  Trial    trial;
+  PetscInt s, ell, restarts;
+} Result;
+
+static PetscErrorCode Solve(const char source[], PCType pcType, const char solver[], const char explanation[], Result *result)
+{
+  const char *text;
+  System      system;
+  KSP         ksp;
+  PC          pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(SystemLoad(PETSC_COMM_WORLD, source, &system));
+  PetscCall(TrialCreatePC(&system, pcType, &pc));
+  PetscCall(TrialCreateKSP(pc, solver, &ksp));
+  PetscCall(TrialRun(&system, ksp, NULL, NULL, &result->trial));
+  if (explanation) {
+    PetscCall(KSPShadowGetChoice(ksp, &result->s, &result->ell));
+    PetscCall(KSPShadowGetRestarts(ksp, &result->restarts));
+    PetscCall(CaptureView(ksp, &text));
+    Expect(result->trial.converged && (PetscGlobalRank > 0 || strstr(text, explanation)), "%s solves %s, and its view says '%s'", solver, source, explanation);
+    if (PetscGlobalSize > 1 && !PetscDefined(USE_DEBUG))
+      Expect(2 * result->trial.reductions <= 3 * result->trial.products, "%d reductions for %d products", (int)result->trial.reductions,
+             (int)result->trial.products);
+  }
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(PCDestroy(&pc));
+  PetscCall(SystemDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckOpeningIsGMRES(const char source[])
+{
+  const char *const solvers[] = {"gmres:restart=200:cgs_refinement_type=refine_always", "shadow:product_cost=1e6"};
+  PetscReal         history[2][HISTORY], worst = 0;
+  Trial             trial[2];
+  System            system;
+  PC                pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(SystemLoad(PETSC_COMM_WORLD, source, &system));
+  PetscCall(TrialCreatePC(&system, PCNONE, &pc));
+  for (int i = 0; i < 2; i++) {
+    KSP ksp;
+
+    PetscCall(TrialCreateKSP(pc, solvers[i], &ksp));
+    PetscCall(KSPSetTolerances(ksp, 1e-8, 0, PETSC_DEFAULT, HISTORY - 1));
+    PetscCall(KSPSetResidualHistory(ksp, history[i], HISTORY, PETSC_TRUE));
+    PetscCall(TrialRun(&system, ksp, NULL, NULL, &trial[i]));
+    PetscCall(KSPDestroy(&ksp));
+  }
+  for (PetscInt k = 0; k <= PetscMin(trial[0].iterations, trial[1].iterations); k++) worst = PetscMax(worst, PetscAbsReal(history[1][k] / history[0][k] - 1));
+  Expect(trial[0].iterations > 40 && trial[1].iterations == trial[0].iterations && worst < 1e-3, "%s: %d steps against GMRES's %d, whose norms differ by %g",
+         source, (int)trial[1].iterations, (int)trial[0].iterations, (double)worst);
+  PetscCall(PCDestroy(&pc));
+  PetscCall(SystemDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckRules(void)
+{
+  const char *const easy = "gallery:easy:m=12,step=0.03", *const convection = "gallery:convection3d:m=20,wind=800", *const waves = "gallery:helmholtz:m=40";
+  Result ours, dear, other;
+
+  PetscFunctionBeginUser;
+  PetscCall(Solve(easy, PCJACOBI, "shadow:rtol=1e-12", "needed no more", &ours));
+  PetscCall(Solve(easy, PCJACOBI, "gmres:rtol=1e-12", NULL, &other));
+  Expect(ours.s == 0 && ours.trial.products == other.trial.products + 1 && ours.trial.workVectors == other.trial.products + 4,
+         "a short solve is GMRES and a check: %d products against %d, and %d vectors", (int)ours.trial.products, (int)other.trial.products,
+         (int)ours.trial.workVectors);
+
+  PetscCall(Solve(convection, PCNONE, "shadow", "nearly orthogonal", &ours));
+  PetscCall(Solve(convection, PCNONE, "idrs", NULL, &other));
+  Expect(ours.ell == 2 && 2 * ours.trial.products < other.trial.products, "strong convection gets L = %d: %d products against IDR(4)'s %d", (int)ours.ell,
+         (int)ours.trial.products, (int)other.trial.products);
+
+  PetscCall(Solve(waves, PCNONE, "shadow", "the solve is long", &ours));
+  Expect(ours.s > 4 && ours.restarts == 0, "s grows to %d with %d restarts", (int)ours.s, (int)ours.restarts);
+  PetscCall(Solve(waves, PCNONE, "shadow:product_cost=1000:max_vectors=70", "chose s", &dear));
+  Expect(dear.s >= 2 * ours.s, "dear products get s = %d", (int)dear.s);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A cyclic shift, on which no Krylov method gains anything before the last dimension */
+static PetscErrorCode CheckWholeSpace(void)
+{
+  enum {
+    N = 150
+  };
+  static PetscScalar A[N * N], b[N] = {1};
+  Small              system;
+  Outcome            o;
+
+  PetscFunctionBeginUser;
+  for (int i = 0; i < N; i++) A[(i + 1) % N * N + i] = 1 + (PetscReal)(i % 7) / 2;
+  PetscCall(SmallCreate(N, PETSC_DECIDE, A, b, NULL, &system));
+  PetscCall(SolveOnce(&system, KSPSHADOW, "", &o));
+  Expect(Claimed(&o), "a cyclic shift is solved: %s", o.text);
+  PetscCall(SolveOnce(&system, KSPSHADOW, "-ksp_shadow_max_vectors 20 -ksp_max_it 1000", &o));
+  Expect(o.reason < 0 && o.residual <= 1, "but not without room for the whole space: %s", o.text);
+  PetscCall(SmallDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A multiple of the identity, which changes from call to call */
+static PetscErrorCode ApplyVarying(PC pc, Vec v, Vec Mv)
+{
+  PetscInt *calls;
+
+  PetscFunctionBeginUser;
+  PetscCall(PCShellGetContext(pc, &calls));
+  PetscCall(VecAXPBY(Mv, (PetscReal)(1 + ++*calls % 3), 0, v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckImages(void)
+{
+  PetscInt calls = 0;
+  Small    system;
+  Outcome  o;
+  KSP      ksp;
+  PC       pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(SmallCreateTridiagonal(60, PETSC_DECIDE, -2, 20, -1, &system));
+  PetscCall(CreateSolver(system.A, KSPSHADOW, "-pc_type shell", &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCShellSetContext(pc, &calls));
+  PetscCall(PCShellSetApply(pc, ApplyVarying));
+  PetscCall(SolveWith(ksp, &system, &o));
+  Expect(Solved(&o) && calls == o.iterations && o.restarts == 0, "a dear preconditioner is applied %d times, and not to form x: %s", (int)calls, o.text);
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(SmallDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckLearning(void)
+{
+  PetscInt s[3];
+  Trial    trial;
+  System   system;
+  KSP      ksp;
+  PC       pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(SystemLoad(PETSC_COMM_WORLD, "gallery:helmholtz:m=40,sigma=12", &system));
+  PetscCall(TrialCreatePC(&system, PCNONE, &pc));
+  PetscCall(TrialCreateKSP(pc, KSPSHADOW, &ksp));
+  for (int i = 0; i < 3; i++) {
+    PetscCall(KSPSetTolerances(ksp, 1e-8, 0, PETSC_DEFAULT, i == 1 ? 10000 : 30));
+    PetscCall(TrialRun(&system, ksp, NULL, NULL, &trial));
+    PetscCall(KSPShadowGetChoice(ksp, &s[i], NULL));
+  }
+  Expect(s[2] > s[0], "after a long solve with s = %d, the next starts with %d and not %d", (int)s[1], (int)s[2], (int)s[0]);
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(PCDestroy(&pc));
+  PetscCall(SystemDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Checks(void)
+{
+  PetscFunctionBeginUser;
+  PetscCall(CheckOpeningIsGMRES("gallery:radial2d:m=20"));
+  if (PetscDefined(USE_COMPLEX)) PetscCall(CheckOpeningIsGMRES("gallery:waveguide:m=16"));
+  PetscCall(CheckRules());
+  PetscCall(CheckWholeSpace());
+  PetscCall(CheckImages());
+  PetscCall(CheckLearning());
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  return RunChecks(argc, argv, Checks);
+}
