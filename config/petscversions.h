@@ -23,8 +23,9 @@ typedef PetscOptionItems *OptionItems;
 typedef PetscOptionItems OptionItems;
 #endif
 
-/* PCSetDiagonalScale() is gone, so no preconditioner scales */
-#if PETSC_VERSION_GE(3, 26, 0)
+/* -ksp_diagonal_scale and PCSetDiagonalScale() are gone, so nothing scales */
+#define HAS_DIAGONAL_SCALE PETSC_VERSION_LT(3, 26, 0)
+#if !HAS_DIAGONAL_SCALE
   #define PCGetDiagonalScale(pc, scaled) (*(scaled) = PETSC_FALSE, PETSC_SUCCESS)
 #endif
 

@@ -37,7 +37,12 @@ is "$status $(field converged) $(field false_convergence)" "1 false true" "also 
 run "$program" solve gallery:tilted -ksp_max_it 2 -ksp_error_if_not_converged
 is "$status $(wc -l <<<"$err")" "1 1" "and when PETSc makes an error of it"
 run "$program" solve gallery:tilted:m=10 -ksp_diagonal_scale -json
-below "$(field true_relative_residual)" 1e-7 "the residual is that of the given system, also under -ksp_diagonal_scale"
+# shellcheck disable=SC2046 # several flags
+if $(package --variable=ccompiler) $(package --variable=petsc_cflags) -E -include petscksp.h -x c /dev/null | grep -q KSPSetDiagonalScale; then
+  below "$(field true_relative_residual)" 1e-7 "the residual is that of the given system, also under -ksp_diagonal_scale"
+else
+  like "$status $err" '^2 kspshadow: unknown option -ksp_diagonal_scale' "-ksp_diagonal_scale is named where PETSc has dropped it"
+fi
 
 printf '%s\n' '%%MatrixMarket matrix coordinate real general' '4 4 4' '1 1 1' '2 2 1' '3 4 1' '4 3 1' >"$tmp/swap.mtx"
 for pc in ilu sor; do

@@ -79,7 +79,7 @@ static PetscErrorCode PreferTrueResidual(KSP ksp)
 
 static PetscErrorCode Configure(KSP ksp, const Solver *solver)
 {
-  PetscBool scaled;
+  PetscBool scaled = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   for (int i = 0; i < solver->count; i++) PetscCall(PetscOptionsSetValue(NULL, solver->settings[i].option, solver->settings[i].value));
@@ -87,7 +87,7 @@ static PetscErrorCode Configure(KSP ksp, const Solver *solver)
   PetscCall(KSPSetTolerances(ksp, TRIAL_RTOL, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(PreferTrueResidual(ksp));
   /* The releases that have this option would otherwise leave the shared matrix scaled */
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_diagonal_scale", &scaled));
+  if (HAS_DIAGONAL_SCALE) PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_diagonal_scale", &scaled));
   if (scaled) PetscCall(PetscOptionsSetValue(NULL, "-ksp_diagonal_scale_fix", NULL));
   PetscCall(KSPSetFromOptions(ksp));
   for (int i = 1; i < solver->count; i++) {
