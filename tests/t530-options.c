@@ -42,6 +42,12 @@ typedef struct {
   const char *bad[6];
 } Option;
 
+#if defined(PETSC_USE_64BIT_INDICES)
+  #define LARGEST_PAIR "9223372036854775807,9223372036854775807"
+#else
+  #define LARGEST_PAIR "2147483647,2147483647"
+#endif
+
 static const Option options[] = {
     {NULL, "shadow_space", "signs", Space, KSP_SHADOW_SPACE_SIGNS, "space signs", {"sign_", "7"}},
     {NULL, "shadow_seed", "-37", Seed, -37, "seed -37", {"x", "1.5"}},
@@ -60,7 +66,7 @@ static const Option options[] = {
     {KSPSHADOW_MLBICGSTAB, "mlbicgstab_variant", "lean", MLVariant, KSP_SHADOW_ML_LEAN, "variant lean", {"fat"}},
     {KSPSHADOW_MLBICGSTAB, "mlbicgstab_kappa", "0.375", MLKappa, 0.375, "kappa = 0.375", {"-0.1", "1.5", "nan"}},
     {KSPSHADOW_GPBICG, "gpbicg_omega", "0.375", Omega, 0.375, "omega = 0.375", {"nan", "inf", "half"}},
-    {KSPSHADOW_GPBICG, "gpbicg_hybrid", "2,37", Hybrid, 37, "hybrid 2,37", {"0,0", "1", "1,2,3", "-1,2", "2147483647,2147483647", "a,b"}},
+    {KSPSHADOW_GPBICG, "gpbicg_hybrid", "2,37", Hybrid, 37, "hybrid 2,37", {"0,0", "1", "1,2,3", "-1,2", LARGEST_PAIR, "a,b"}},
     {KSPSHADOW_GPBICG, "gpbicg_cgs_after", "37", CGSAfter, 37, "after 37", {"-5", "never"}},
     {KSPSHADOW_CSCGS, "cscgs_step", "exact", Step, KSP_SHADOW_CSCGS_EXACT, "rule exact", {"rough"}},
 };
