@@ -29,4 +29,11 @@ typedef PetscOptionItems OptionItems;
   #define PCGetDiagonalScale(pc, scaled) (*(scaled) = PETSC_FALSE, PETSC_SUCCESS)
 #endif
 
+/* The parameter that makes the program's gmres orthogonalise twice */
+#if PETSC_VERSION_LT(3, 26, 0)
+  #define GMRES_REFINED "cgs_refinement_type=refine_always"
+#else
+  #define GMRES_REFINED "orthogonalization_cgs_refinement_type=refine_always"
+#endif
+
 #endif

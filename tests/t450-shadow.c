@@ -39,7 +39,7 @@ static PetscErrorCode Solve(const char source[], PCType pcType, const char solve
 
 static PetscErrorCode CheckOpeningIsGMRES(const char source[])
 {
-  const char *const solvers[] = {"gmres:restart=200:cgs_refinement_type=refine_always", "shadow:product_cost=1e6"};
+  const char *const solvers[] = {"gmres:restart=200:" GMRES_REFINED, "shadow:product_cost=1e6"};
   PetscReal         history[2][HISTORY], worst = 0;
   Trial             trial[2];
   System            system;
