@@ -77,7 +77,9 @@ static PetscErrorCode CheckCost(const System *system, const Cost *cost)
   ratio = (double)trial.reductions / (double)trial.products;
   Expect(trial.workVectors == cost->vectors && (!cost->paper || trial.workVectors <= cost->paper + 2), "%s stores %d vectors", cost->solver,
          (int)trial.workVectors);
-  Expect(trial.converged && ratio > 0.5 && ratio <= cost->reductions, "it makes %.2f reductions for each of %d products", ratio, (int)trial.products);
+  /* A debugging PETSc checks arguments with reductions of its own */
+  if (PetscDefined(USE_DEBUG)) Expect(trial.converged, "it converges");
+  else Expect(trial.converged && ratio > 0.5 && ratio <= cost->reductions, "it makes %.2f reductions for each of %d products", ratio, (int)trial.products);
   Expect(heap.atFirst > 0 && heap.atLatest == heap.atFirst, "and %d allocations while it iterates", heap.atLatest - heap.atFirst);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
