@@ -82,7 +82,7 @@ part_corpus() {
 
 part_papers() {
   printf '## Figures of the papers\n\n'
-  "$programs/papers" ${MATRICES:+-matrices "$MATRICES"}
+  "$programs/papers" -seeds 1 ${MATRICES:+-matrices "$MATRICES"}
 }
 
 for part in "${parts[@]}"; do
