@@ -170,7 +170,7 @@ static PetscErrorCode Deviation(Bench *fused, Bench *plain, PetscReal *worst)
 
 static PetscErrorCode CheckKernel(const SweepKernel *kernel)
 {
-  const PetscInt lengths[] = {0, 1, 2, 3, 7, 8, 9, 31, 32, 33, 63, 64, 65, 127, 129, 255, 256, 257, 1000, 4099};
+  const PetscInt lengths[] = {0, 1, 2, 3, 7, 8, 9, 31, 32, 33, 63, 64, 65, 127, 129, 255, 256, 257, 511, 513, 1000, 4099, 16387};
   const size_t   count     = PETSC_STATIC_ARRAY_LENGTH(lengths);
   static Bench   fused, plain;
 

@@ -73,7 +73,7 @@ static PetscErrorCode CheckRules(void)
   PetscFunctionBeginUser;
   PetscCall(Solve(easy, PCJACOBI, "shadow:rtol=1e-12", "needed no more", &ours));
   PetscCall(Solve(easy, PCJACOBI, "gmres:rtol=1e-12", NULL, &other));
-  Expect(ours.s == 0 && ours.trial.products == other.trial.products + 1 && ours.trial.workVectors == other.trial.products + 4,
+  Expect(ours.s == 0 && ours.trial.products == other.trial.products + 1 && ours.trial.workVectors == other.trial.products + 3,
          "a short solve is GMRES and a check: %d products against %d, and %d vectors", (int)ours.trial.products, (int)other.trial.products,
          (int)ours.trial.workVectors);
 

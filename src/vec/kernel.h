@@ -12,8 +12,7 @@ typedef PetscReal Pack __attribute__((vector_size(PACK_BYTES), aligned(sizeof(Pe
 
 enum {
   LANES = PACK_BYTES / sizeof(PetscReal),
-  STRIP = 8 / SCALAR_PARTS, /* packs in flight, which fills 8 registers */
-  BLOCK = 128               /* real numbers in a block */
+  STRIP = 8 / SCALAR_PARTS /* packs in flight, which fills 8 registers */
 };
 
 INLINE Pack Load(const PetscScalar *array, size_t i)
@@ -156,11 +155,12 @@ INLINE void Finish(const Sweep *sweep, const SweepOp *op, size_t first, size_t r
 static TARGET void Run(const Sweep *sweep, size_t rows)
 {
   const size_t length = rows * SCALAR_PARTS / LANES * LANES;
+  const size_t block  = length < 16384 ? 512 : 128; /* short blocks keep all streams from memory going; long ones have less overhead in cache */
   size_t       i      = 0;
 
   for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops; op++)
     for (PetscInt j = 0; op->kind != SWEEP_COMBINE && j < op->count; j++) Partial(sweep, op->slot + j)[0] = Partial(sweep, op->slot + j)[1] = (Pack){0};
-  for (; i + BLOCK <= length; i += BLOCK) RunBlock(sweep, i, i + BLOCK);
+  for (; i + block <= length; i += block) RunBlock(sweep, i, i + block);
   RunBlock(sweep, i, length);
   for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops; op++) Finish(sweep, op, length / SCALAR_PARTS, rows);
 }

@@ -184,6 +184,7 @@ PetscErrorCode FrameKeepBest(Frame *, PetscReal nextNorm);
 
 /* progress.c */
 PetscErrorCode FrameMark(Frame *, Vec residual);
+PetscErrorCode FrameMarkKnown(Frame *, PetscReal norm);
 PetscErrorCode FrameMarkHalf(Frame *, Vec residual);
 PetscErrorCode FrameUndoHalf(Frame *);
 PetscErrorCode FrameReduce(Frame *);

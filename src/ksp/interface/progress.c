@@ -36,6 +36,15 @@ PetscErrorCode FrameMarkHalf(Frame *frame, Vec residual)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Ends an iteration whose residual norm is known without the vector, and reports it at once. Smoothing needs the vector. */
+PetscErrorCode FrameMarkKnown(Frame *frame, PetscReal norm)
+{
+  PetscFunctionBegin;
+  frame->mark = (Mark){.open = PETSC_TRUE, .norm = norm};
+  PetscCall(FrameReduce(frame));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Goes back from a half step that consists of deferred terms only */
 PetscErrorCode FrameUndoHalf(Frame *frame)
 {

@@ -2,7 +2,7 @@
   The opening: steps of GMRES (Saad and Schultz, 1986) at one reduction each, which leave a U and a G = B U for the first IDR cycle.
 
   The pass that forms a column of V also measures its inner products with the others, at no more memory traffic. They correct the next
-  projection, which makes classical Gram-Schmidt as good as a repeated one. The residual is carried along, so its norm is not an estimate.
+  projection, which makes classical Gram-Schmidt as good as a repeated one.
 */
 #include "shadow.h"
 
@@ -52,8 +52,8 @@ PetscErrorCode OpeningStart(Opening *o, Frame *frame, PetscInt mostSteps)
   o->share      = 1;
   o->norm       = frame->rnorm;
   PetscCall(Reserve(o, 1));
-  PetscCall(FrameTake(frame, 1, o->V));
-  PetscCall(SweepSet(frame->sweep, o->V[0], {1, frame->r}));
+  o->V[0]    = frame->r;
+  o->gram[0] = o->norm * o->norm;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,12 +85,12 @@ static PetscErrorCode Project(Opening *o, Frame *frame, Vec w, PetscReal *whole,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Arnoldi's step: B v_k = V h + below v_{k+1}. A second reduction is needed only where Pythagoras has cancelled. */
+/* Arnoldi's step, B v_k = V h + below v_{k+1}, all but FormColumn(). A second reduction is needed only where Pythagoras has cancelled. */
 static PetscErrorCode Extend(Opening *o, Frame *frame, PetscScalar h[], PetscReal *below)
 {
   const PetscInt n = o->steps + 1;
   const Vec      w = o->V[n];
-  PetscReal      whole, left, scale;
+  PetscReal      whole, left;
 
   PetscFunctionBegin;
   FrameCall(frame, FrameMult(frame, o->V[n - 1], w));
@@ -105,9 +105,34 @@ static PetscErrorCode Extend(Opening *o, Frame *frame, PetscScalar h[], PetscRea
     if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) left = 0; /* w lies in the span of V */
   }
   *below = left / o->norm;
-  scale  = left > 0 ? o->norm / left : 0;
-  PetscCall(SweepSet(frame->sweep, w, {scale, w}));
-  PetscCall(SweepExtend(frame->sweep, -scale, n, o->z, o->V));
+  PetscCall(PetscArraycpy(o->dots, o->z, n));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The last column of V, which the last step of a solve does without */
+static PetscErrorCode FormColumn(Opening *o, Sweep *sweep, PetscReal below)
+{
+  const PetscReal scale = below > 0 ? 1 / below : 0;
+  const PetscInt  k     = o->steps;
+
+  PetscFunctionBegin;
+  PetscCall(SweepSet(sweep, o->V[k], {scale, o->V[k]}));
+  PetscCall(SweepExtend(sweep, -scale, k, o->dots, o->V));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* r = V times the last column of the full Q, times what is left of the right-hand side */
+static PetscErrorCode FormResidual(const Opening *o, Sweep *sweep, Vec r)
+{
+  PetscReal weight = o->share;
+
+  PetscFunctionBegin;
+  PetscCall(SweepCombine(sweep, r, 0, NULL));
+  for (PetscInt k = o->steps; k > 0; k--) {
+    PetscCall(SweepAppend(sweep, TERMS({weight * PetscConj(o->rotations[k - 1].c), o->V[k]})));
+    weight *= -o->rotations[k - 1].s;
+  }
+  PetscCall(SweepAppend(sweep, TERMS({weight, o->V[0]})));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,8 +167,7 @@ PetscErrorCode OpeningStep(Opening *o, Frame *frame)
 
   PetscFunctionBegin;
   PetscCall(Reserve(o, k + 2));
-  for (PetscInt q = 0; q <= k; q++) PetscCall(SweepDot(frame->sweep, o->V[q], o->V[k], Column(o->gram, k) + q));
-  FrameCall(frame, FramePause(frame)); /* the last step may have been enough, and a new vector is dear */
+  for (PetscInt q = 0; k && q <= k; q++) PetscCall(SweepDot(frame->sweep, o->V[q], o->V[k], Column(o->gram, k) + q));
   PetscCall(FrameTake(frame, 1, &o->V[k + 1]));
   FrameCall(frame, Extend(o, frame, Column(o->R, k), &below));
   FrameCall(frame, Rotate(o, frame, Column(o->R, k), below));
@@ -156,9 +180,16 @@ PetscErrorCode OpeningStep(Opening *o, Frame *frame)
     o->z[q] = z;
     for (PetscInt p = 0; p < q; p++) o->z[p] -= z * r[p];
   }
-  PetscCall(SweepSet(frame->sweep, frame->r, {PetscSqr(o->rotations[k].s), frame->r}, {o->share * PetscConj(o->rotations[k].c), o->V[k + 1]}));
   PetscCall(FrameDeferArray(frame, k + 1, o->z, o->V));
-  PetscCall(FrameMark(frame, frame->r));
+  if (frame->options.smoothing == KSP_SHADOW_SMOOTHING_NONE) {
+    FrameCall(frame, FrameMarkKnown(frame, o->norm * PetscAbsReal(o->share)));
+    PetscCall(FormColumn(o, frame->sweep, below));
+  } else {
+    PetscCall(FormColumn(o, frame->sweep, below));
+    PetscCall(FormResidual(o, frame->sweep, frame->scratch));
+    PetscCall(FrameMark(frame, frame->scratch));
+    PetscCall(FrameReduce(frame));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -166,7 +197,7 @@ PetscErrorCode OpeningStep(Opening *o, Frame *frame)
 static PetscErrorCode MakeColumns(const Opening *o, Cycle *cycle)
 {
   Sweep *const sweep = cycle->frame->sweep;
-  const Vec   *G     = cycle->U[1];
+  const Vec   *U = cycle->U[0], *G = cycle->U[1];
 
   PetscFunctionBegin;
   for (PetscInt k = 0; k < cycle->s; k++) {
@@ -180,8 +211,8 @@ static PetscErrorCode MakeColumns(const Opening *o, Cycle *cycle)
   for (PetscInt k = 0; k < cycle->s; k++) {
     const PetscScalar *r = Column(o->R, k);
 
-    PetscCall(SweepSet(sweep, o->V[k], {1 / r[k], o->V[k]}));
-    PetscCall(SweepExtend(sweep, -1 / r[k], k, r, o->V));
+    PetscCall(SweepSet(sweep, U[k], {1 / r[k], o->V[k]}));
+    PetscCall(SweepExtend(sweep, -1 / r[k], k, r, U));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -195,7 +226,12 @@ PetscErrorCode OpeningHandOver(Opening *o, Cycle *cycle, PetscInt s)
   PetscFunctionBegin;
   PetscCall(FrameKeepBest(frame, 0));
   PetscCall(FrameStepTerms(frame, 0, NULL));
-  FrameGiveBack(frame, o->kept, s + 1, o->V); /* as U and r[1] */
+
+  /* The first residual moves out of r, and the cycle gets V back as its U and r[1] */
+  PetscCall(FrameTake(frame, 1, &o->V[0]));
+  PetscCall(SweepSet(frame->sweep, o->V[0], {1, frame->r}));
+  PetscCall(FormResidual(o, frame->sweep, frame->r));
+  FrameGiveBack(frame, o->kept, s + 1, o->V);
   CycleForgetVectors(cycle);
   PetscCall(CycleStart(cycle, s));
   PetscCall(MakeColumns(o, cycle));

@@ -1,4 +1,7 @@
-/* The choices of the automatic solver. They rest on counts and residuals, never on the clock. Costs are in vector updates. */
+/*
+  The choices of the automatic solver. They rest on counts and residuals, never on the clock or the number of ranks.
+  Costs are in vector updates. docs/performance.md has the rules in words.
+*/
 #include "shadow.h"
 
 #define MOST_COLUMNS 64
@@ -26,7 +29,7 @@ PetscInt PolicyMostColumns(const KSP_Shadow *shadow, const Frame *frame, PetscIn
   return PetscMin(4 * (PetscMin(shadow->budget, 8 * MOST_COLUMNS) - fixed) / (4 * (ell + 1) + ColumnQuarters(frame)), MOST_COLUMNS);
 }
 
-/* Of the opening, which keeps its vectors when the shadow space comes */
+/* Of the opening, whose vectors are still held when the shadow space comes */
 PetscInt PolicyMostSteps(const KSP_Shadow *shadow)
 {
   const Frame *frame = shadow->cycle.frame;
@@ -40,41 +43,43 @@ static PetscReal ColumnCost(const Frame *frame)
   return frame->size < 30000 ? 0.25 : 0.6;
 }
 
-/* A product of IDR(s) with its vector work */
-static PetscReal CycleCost(const Frame *frame, PetscInt s)
+/* A product of IDR(s), with its vector work */
+static PetscReal CycleCost(const Frame *frame, PetscReal s)
 {
-  return FrameProductCost(frame) + ColumnCost(frame) * (PetscReal)(s + 6);
+  return FrameProductCost(frame) + ColumnCost(frame) * (s + 6);
 }
 
-/* The product of the opening's step k with its vector work */
+/* Step k of the opening, likewise */
 static PetscReal StepCost(const Frame *frame, PetscReal k)
 {
   return FrameProductCost(frame) + ColumnCost(frame) * (1.6 * k + 8);
 }
 
-/* IDR(s) takes 1 + 1/s products for each dimension, and this s makes a dimension cheapest */
+/* IDR(s) takes 1 + 1/s products for each Krylov dimension, and this s makes a dimension cheapest */
 static PetscReal BalancedS(const Frame *frame)
 {
   return PetscSqrtReal(CycleCost(frame, 0) / ColumnCost(frame));
 }
 
-/* Steps that take the residual to the tolerance, if each multiplies it by the rate */
-static PetscReal StepsLeft(const Frame *frame, PetscReal norm, PetscReal rate)
+/* Products that take the residual to the tolerance, if each multiplies it by the rate. A smoother has a fixed number. */
+static PetscReal ProductsLeft(const Frame *frame, PetscReal norm, PetscReal rate)
 {
   const PetscReal target = frame->target > 0 ? frame->target : frame->ksp->rtol * frame->initialNorm;
   const PetscReal ratio  = PetscMax(target * frame->residualScale / norm, PETSC_MACHINE_EPSILON);
 
-  if (frame->ksp->normtype == KSP_NORM_NONE) return (PetscReal)(frame->ksp->max_it - frame->products);
+  if (frame->ksp->normtype == KSP_NORM_NONE) return (PetscReal)PetscMax(frame->ksp->max_it - frame->products, 0);
   return rate < 1 ? PetscMax(PetscLogReal(ratio) / PetscLogReal(rate), 0) : PETSC_MAX_INT;
 }
 
+/* Half of what would suit a long solve, since s can grow at no loss. A restart keeps its s. */
 static PetscInt FirstS(const KSP_Shadow *shadow)
 {
-  const PetscInt cheap = (PetscInt)(0.7 * BalancedS(shadow->cycle.frame) + (PetscReal)0.5);
+  const PetscReal wanted = PetscMax(BalancedS(shadow->cycle.frame), (PetscReal)shadow->learnedS);
 
-  return PetscMin(PetscMax(PetscMax(cheap, shadow->s), shadow->learnedS / 2), shadow->cycle.maxS);
+  return PetscMax((PetscInt)PetscMin((wanted + 1) / 2, (PetscReal)shadow->cycle.maxS), shadow->s);
 }
 
+/* GMRES goes on while its vector work is small beside a product and memory is ample, or while it looks like the cheaper way to the end */
 PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
 {
   const Frame    *frame = shadow->cycle.frame;
@@ -83,15 +88,15 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
 
   if (k >= most || o->share == 0) return PETSC_FALSE;
   if (o->steps < FirstS(shadow) || shadow->exhaustive) return PETSC_TRUE;
-  if (most > 4 * (PetscReal)shadow->cycle.maxS && StepCost(frame, k) < 1.3 * FrameProductCost(frame)) return PETSC_TRUE;
+  if (StepCost(frame, k) < 1.3 * FrameProductCost(frame) && most > 4 * MOST_COLUMNS) return PETSC_TRUE;
 
-  const PetscReal left = StepsLeft(frame, o->norm * PetscAbsReal(o->share), o->rotations[o->steps - 1].s);
-  const PetscReal hand = 8 * k * ColumnCost(frame);
+  const PetscReal left     = ProductsLeft(frame, o->norm * PetscAbsReal(o->share), o->rotations[o->steps - 1].s);
+  const PetscReal handOver = 1.5 * CycleCost(frame, k) + 8 * k * ColumnCost(frame);
 
-  return (PetscBool)(k + left <= most && left * StepCost(frame, k + left / 2) < hand + (left * (1 + 1 / k) + 1.5) * CycleCost(frame, o->steps));
+  return (PetscBool)(k + left <= most && left * StepCost(frame, k + left / 2) < handOver + left * (1 + 1 / k) * CycleCost(frame, k));
 }
 
-static PetscErrorCode Choose(KSP_Shadow *shadow, PetscInt s, const char why[])
+static PetscErrorCode ChooseS(KSP_Shadow *shadow, PetscInt s, const char why[])
 {
   const Frame *frame = shadow->cycle.frame;
 
@@ -103,54 +108,69 @@ static PetscErrorCode Choose(KSP_Shadow *shadow, PetscInt s, const char why[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Every direction of the opening is kept, if there is room */
 PetscErrorCode PolicyChooseFirstS(KSP_Shadow *shadow)
 {
-  const PetscInt steps = shadow->opening.steps, first = FirstS(shadow);
+  const PetscInt s   = PetscMin(shadow->opening.steps, shadow->cycle.maxS);
+  const char    *why = "it suits the cost of a product";
 
   PetscFunctionBegin;
-  if (steps > first) PetscCall(Choose(shadow, PetscMin(PetscMin(steps, shadow->cycle.maxS), (PetscInt)(100 * first)), "the opening had as many directions"));
-  else PetscCall(Choose(shadow, steps, "it balances vector work against the cost of a product"));
+  if (s == shadow->cycle.maxS) why = "there is no room for more";
+  else if (s > FirstS(shadow)) why = "the opening left as many directions";
+  else if (s == shadow->s) why = shadow->why;
+  else if ((PetscReal)shadow->learnedS > BalancedS(shadow->cycle.frame)) why = "the last solve was long";
+  PetscCall(ChooseS(shadow, s, why));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/*
+  A solve that is long for the size of its system loses dimensions to rounding, and more shadow vectors lose fewer.
+  s at most doubles in a cycle, and grows only while some eight cycles are left to repay it.
+*/
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
 {
   const Frame    *frame = shadow->cycle.frame;
+  const PetscInt  room  = PetscMin(shadow->cycle.maxS, PolicyMostColumns(shadow, frame, shadow->cycles[2] ? 2 : 1));
   const PetscReal made = (PetscReal)frame->products, norm = PetscMin(frame->best.norm, frame->rnorm);
-  const PetscReal left = PetscMin(StepsLeft(frame, norm, PetscPowReal(norm / frame->residualScale / frame->initialNorm, 1 / made)), 3 * made);
-  PetscReal       s    = BalancedS(frame) * (1 + 5 * (made + left) / (PetscReal)PetscMin(frame->size, 50000));
+  const PetscReal rate   = PetscPowReal(norm / frame->residualScale / frame->initialNorm, 1 / made);
+  const PetscReal left   = PetscMin(ProductsLeft(frame, norm, rate), 3 * made);
+  const PetscReal wanted = BalancedS(frame) * (1 + 5 * (made + left) / (PetscReal)PetscMin(frame->size, 50000));
+  const PetscInt  s      = (PetscInt)PetscMin(PetscMin(wanted, left / 8), (PetscReal)PetscMin(2 * shadow->s, room));
 
   PetscFunctionBegin;
-  shadow->work += (PetscReal)(shadow->ell * (shadow->s + 1)) * CycleCost(frame, shadow->s);
-  s = PetscMin(PetscMin(s, left / 4),
-               (PetscReal)PetscMin(2 * shadow->s, PetscMin(shadow->cycle.maxS, PolicyMostColumns(shadow, frame, shadow->cycles[2] ? 2 : 1))));
-  if (s >= 1.25 * (PetscReal)shadow->s && (PetscInt)s > shadow->s) PetscCall(Choose(shadow, (PetscInt)s, "the solve is long"));
+  if (4 * s >= 5 * shadow->s) PetscCall(ChooseS(shadow, s, "the solve is long"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/*
+  Where r and B r are nearly orthogonal, steps of degree 1 shrink P^H r against r until rounding spoils it (Sleijpen and van der Vorst, 1995).
+  Degree 2 costs half as much vector work again, so it waits until that has begun.
+*/
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *shadow)
 {
   const Cycle    *cycle = &shadow->cycle;
-  const PetscBool poor  = (PetscBool)(CycleCosine(cycle) < 0.3 && cycle->frame->lastCosine < 0.1);
+  const PetscBool poor  = (PetscBool)(CycleCosine(cycle) < 0.3 && cycle->frame->lastCosine < 1e-3);
 
   PetscFunctionBegin;
   shadow->ell = poor && cycle->s <= PolicyMostColumns(shadow, cycle->frame, 2) ? 2 : 1;
-  if (!shadow->cycles[shadow->ell]++ && shadow->ell == 2)
+  shadow->work += (PetscReal)(shadow->ell * (cycle->s + 1)) * CycleCost(cycle->frame, (PetscReal)cycle->s);
+  if (++shadow->cycles[shadow->ell] == 1 && shadow->ell == 2)
     PetscCall(PetscInfo(cycle->frame->ksp, "L = 2 for the first time, because the cosine of r and Ar is %.2g\n", (double)CycleCosine(cycle)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscBool PolicyWantsWholeSpace(const KSP_Shadow *shadow)
-{
-  const Frame    *frame = shadow->cycle.frame;
-  const PetscInt  n = frame->size, iterationsLeft = frame->ksp->max_it - frame->ksp->its;
-  const PetscReal work = (PetscReal)n * StepCost(frame, (PetscReal)n / 2);
-
-  if (shadow->exhaustive || n + MAX_IMAGES > PolicyMostSteps(shadow) || n > iterationsLeft || frame->products < 1.5 * n) return PETSC_FALSE;
-  return (PetscBool)(shadow->work > 0.5 * work || iterationsLeft < frame->ksp->its);
-}
-
+/* The angle safeguard lets the residual rise. Many shadow vectors win that back within a cycle, and few may not. */
 PetscReal PolicyKappa(const KSP_Shadow *shadow)
 {
-  return shadow->cycle.s < 12 ? 0.2 : 0.7;
+  return shadow->cycle.s < 12 ? 0 : 0.7;
+}
+
+/* GMRES ends within n steps. If those fit in memory, it takes over when the cycles have spent half their cost, or half the iterations. */
+PetscBool PolicyWantsWholeSpace(const KSP_Shadow *shadow)
+{
+  const Frame   *frame = shadow->cycle.frame;
+  const PetscInt n = frame->size, iterationsLeft = frame->ksp->max_it - frame->ksp->its;
+
+  if (shadow->exhaustive || n > PolicyMostSteps(shadow) - MAX_IMAGES || n > iterationsLeft || frame->products < n + n / 2) return PETSC_FALSE;
+  return (PetscBool)(2 * shadow->work > (PetscReal)n * StepCost(frame, (PetscReal)n / 2) || iterationsLeft < frame->ksp->its);
 }

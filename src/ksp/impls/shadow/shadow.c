@@ -42,7 +42,6 @@ static PetscErrorCode Open(KSP_Shadow *shadow)
   PetscCall(OpeningStart(&shadow->opening, frame, PolicyMostSteps(shadow)));
   do FrameCall(frame, OpeningStep(&shadow->opening, frame));
   while (PolicyKeepsOpening(shadow));
-  FrameCall(frame, FramePause(frame)); /* the last step may have been enough */
   PetscCall(PolicyChooseFirstS(shadow));
   PetscCall(OpeningHandOver(&shadow->opening, &shadow->cycle, shadow->s));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -17,7 +17,7 @@ typedef struct {
   PetscReal    share;    /* of the first residual that is left, with a sign */
   Vec         *V;        /* steps + 1 columns */
   PetscScalar *R, *gram; /* upper triangles, packed by columns; gram is V^H V */
-  PetscScalar *dots, *z; /* V^H w for a product w; the iterate is V z */
+  PetscScalar *dots, *z; /* V^H w for a product w, then its multipliers; the iterate is V z */
   Rotation    *rotations;
 } Opening;
 
