@@ -5,14 +5,14 @@
 set -euo pipefail
 
 programs=$BUILD/bench results=$BUILD/bench/results
-read -ra parts <<<"${PARTS:-vectorwork scaling large corpus papers}"
+read -ra parts <<<"${PARTS:-vectorwork scaling large corpus counts papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
 read -ra mpiexec <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 
-tuned=(recirculating oblique indefinite anisotropic markov easy)
+tuned=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66")
 # Not looked at while the policy was tuned
-set_aside=("radial3d:m=48" "tilted:m=280" "boundary-layer:supg=1")
+set_aside=("radial3d:m=44" "tilted:m=240" "boundary-layer:supg=1")
 
 python=$(scripts/python-with.sh matplotlib || scripts/python-with.sh json) || {
   echo "kspshadow: make bench needs python3" >&2
@@ -26,7 +26,7 @@ fi
 # usage: measure FILE RANKS SYSTEM OPTION...
 measure() {
   [[ ! -t 2 ]] || echo "$3 on $2 rank(s)" >&2
-  "${mpiexec[@]}" -n "$2" "$programs/speed" -system "${@:3}" >>"$1"
+  "${mpiexec[@]}" -n "$2" "$programs/speed" -system "${@:3}" >>"$1" || echo "kspshadow: the benchmark of $3 failed; going on without it" >&2
 }
 
 part_vectorwork() {
@@ -52,31 +52,36 @@ part_large() {
   done
 }
 
-# The files that are real, square systems: not right-hand sides, and not complex
-corpus_files() {
-  local file
-  for file in "$MATRICES"/*.mtx "$MATRICES"/*.mtx.gz; do
-    [[ -f $file && $file != *_b.mtx* ]] || continue
-    grep -qi 'coordinate *\(real\|integer\)' <(gzip -dcf "$file" 2>/dev/null | head -n 1) && printf '%s\0' "$file"
-  done
+# The real sparse matrices: no right-hand sides, and nothing complex
+matrices=()
+for file in ${MATRICES:+"$MATRICES"/*.mtx "$MATRICES"/*.mtx.gz}; do
+  [[ -f $file && $file != *_b.mtx* ]] || continue
+  if grep -qi 'coordinate *\(real\|integer\)' <(gzip -dcf "$file" 2>/dev/null | head -n 1); then matrices+=("$file"); fi
+done
+
+has_matrices() {
+  [[ ${#matrices[@]} -gt 0 ]] && return
+  echo "Skipped $1: MATRICES names no folder with real Matrix Market files."
+  return 1
+}
+
+part_counts() {
+  has_matrices counts || return 0
+  : >"$results/counts.tsv"
+  for file in "${matrices[@]}"; do measure "$results/counts.tsv" 1 "$file" -pcs none,ilu -count; done
+  printf '## Corpus: systems solved\n\n'
+  "$python" benchmarks/report.py counts "$results/counts.tsv"
 }
 
 part_corpus() {
-  local files file ranks
-  if [[ -z ${MATRICES:-} ]]; then
-    echo "No corpus: set MATRICES to a folder of Matrix Market files."
-    return
-  fi
-  mapfile -d '' files < <(corpus_files)
-  : >"$results/counts.tsv"
-  for file in "${files[@]}"; do measure "$results/counts.tsv" 1 "$file" -pcs none,ilu -count; done
-  printf '## Corpus: systems solved\n\n'
-  "$python" benchmarks/report.py counts "$results/counts.tsv"
+  local ranks
+  has_matrices corpus || return 0
   for ranks in "${rank_counts[@]}"; do
     : >"$results/corpus-$ranks.tsv"
-    for file in "${files[@]}"; do measure "$results/corpus-$ranks.tsv" "$ranks" "$file" -pcs none,ilu; done
-    printf '\n## Corpus on %s rank(s)\n\n' "$ranks"
+    for file in "${matrices[@]}"; do measure "$results/corpus-$ranks.tsv" "$ranks" "$file" -pcs none,ilu; done
+    printf '## Corpus on %s rank(s)\n\n' "$ranks"
     "$python" benchmarks/report.py speed "$results/corpus-$ranks.tsv"
+    echo
   done
 }
 
@@ -87,7 +92,7 @@ part_papers() {
 
 for part in "${parts[@]}"; do
   [[ $(type -t "part_$part") == function ]] || {
-    echo "kspshadow: PARTS may name vectorwork, scaling, large, corpus and papers, not $part" >&2
+    echo "kspshadow: PARTS may name vectorwork, scaling, large, corpus, counts and papers, not $part" >&2
     exit 1
   }
 done
