@@ -7,6 +7,9 @@
 #define MOST_COLUMNS 64
 #define MOST_STEPS   1200
 
+/* What each shadow vector adds to the cost of a product */
+#define COLUMN_COST 0.5
+
 /* 70 vectors, or more where they take less than 32 MiB in all */
 PetscInt PolicyBudget(const KSP_Shadow *shadow, const Frame *frame)
 {
@@ -37,28 +40,22 @@ PetscInt PolicyMostSteps(const KSP_Shadow *shadow)
   return PetscMin(shadow->budget - frame->ownVectors - 1 - (shadow->cycle.maxS * ColumnQuarters(frame) + 3) / 4, MOST_STEPS);
 }
 
-/* What each shadow vector adds to the cost of a product: less while the vectors stay in cache */
-static PetscReal ColumnCost(const Frame *frame)
-{
-  return frame->size < 30000 ? 0.25 : 0.6;
-}
-
 /* A product of IDR(s), with its vector work */
 static PetscReal CycleCost(const Frame *frame, PetscReal s)
 {
-  return FrameProductCost(frame) + ColumnCost(frame) * (s + 6);
+  return FrameProductCost(frame) + COLUMN_COST * (s + 6);
 }
 
 /* Step k of the opening, likewise */
 static PetscReal StepCost(const Frame *frame, PetscReal k)
 {
-  return FrameProductCost(frame) + ColumnCost(frame) * (1.6 * k + 8);
+  return FrameProductCost(frame) + COLUMN_COST * (1.6 * k + 8);
 }
 
 /* IDR(s) takes 1 + 1/s products for each Krylov dimension, and this s makes a dimension cheapest */
 static PetscReal BalancedS(const Frame *frame)
 {
-  return PetscSqrtReal(CycleCost(frame, 0) / ColumnCost(frame));
+  return PetscSqrtReal(CycleCost(frame, 0) / COLUMN_COST);
 }
 
 /* Products that take the residual to the tolerance, if each multiplies it by the rate. A smoother has a fixed number. */
@@ -91,7 +88,7 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
   if (StepCost(frame, k) < 1.3 * FrameProductCost(frame) && most > 4 * MOST_COLUMNS) return PETSC_TRUE;
 
   const PetscReal left     = ProductsLeft(frame, o->norm * PetscAbsReal(o->share), o->rotations[o->steps - 1].s);
-  const PetscReal handOver = 1.5 * CycleCost(frame, k) + 8 * k * ColumnCost(frame);
+  const PetscReal handOver = 1.5 * CycleCost(frame, k) + 8 * k * COLUMN_COST;
 
   return (PetscBool)(k + left <= most && left * StepCost(frame, k + left / 2) < handOver + left * (1 + 1 / k) * CycleCost(frame, k));
 }
@@ -125,7 +122,7 @@ PetscErrorCode PolicyChooseFirstS(KSP_Shadow *shadow)
 
 /*
   A solve that is long for the size of its system loses dimensions to rounding, and more shadow vectors lose fewer.
-  s at most doubles in a cycle, and grows only while some eight cycles are left to repay it.
+  s at most doubles in a cycle, and grows only while some ten cycles are left to repay it.
 */
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
 {
@@ -134,8 +131,8 @@ PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
   const PetscReal made = (PetscReal)frame->products, norm = PetscMin(frame->best.norm, frame->rnorm);
   const PetscReal rate   = PetscPowReal(norm / frame->residualScale / frame->initialNorm, 1 / made);
   const PetscReal left   = PetscMin(ProductsLeft(frame, norm, rate), 3 * made);
-  const PetscReal wanted = BalancedS(frame) * (1 + 5 * (made + left) / (PetscReal)PetscMin(frame->size, 50000));
-  const PetscInt  s      = (PetscInt)PetscMin(PetscMin(wanted, left / 8), (PetscReal)PetscMin(2 * shadow->s, room));
+  const PetscReal wanted = BalancedS(frame) * (1 + 10 * (made + left) / (PetscReal)PetscMin(frame->size, 100000));
+  const PetscInt  s      = (PetscInt)PetscMin(PetscMin(wanted, left / 10), (PetscReal)PetscMin(2 * shadow->s, room));
 
   PetscFunctionBegin;
   if (4 * s >= 5 * shadow->s) PetscCall(ChooseS(shadow, s, "the solve is long"));
