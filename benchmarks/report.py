@@ -17,7 +17,8 @@ class Run(NamedTuple):
     solver: str
     solved: bool
     products: int
-    seconds: float
+    seconds: float  # the median
+    least: float
 
 
 class Case(NamedTuple):
@@ -53,10 +54,10 @@ class Case(NamedTuple):
 def read(path: str) -> list[Case]:
     cases: dict[tuple[str, str], Case] = {}
     for line in Path(path).read_text(errors="replace").splitlines():
-        source, unknowns, pc, solver, solved, products, seconds = line.rsplit("\t", 6)
+        source, unknowns, pc, solver, solved, products, seconds, least = line.rsplit("\t", 7)
         name = Path(source).name.removeprefix("gallery:").removesuffix(".gz").removesuffix(".mtx")
         case = cases.setdefault((source, pc), Case(name, int(unknowns), pc, []))
-        case.runs.append(Run(solver, solved == "1", int(products), float(seconds)))
+        case.runs.append(Run(solver, solved == "1", int(products), float(seconds), float(least)))
     return list(cases.values())
 
 
@@ -84,7 +85,8 @@ def print_speed(cases: list[Case]) -> None:
     print()
     if raced:
         mean = geometric_mean(case.speedup for case in raced)
-        print(f"- The rival's time over ours, geometric mean of {len(raced)}: **{mean:.2f}**.")
+        least = geometric_mean(min(run.least for run in case.rivals) / case.ours.least for case in raced)
+        print(f"- Geometric mean of {len(raced)}: **{mean:.2f}**; from the least times instead, {least:.2f}.")
     slower = [(case, case.rivals[0].seconds) for case in raced if case.speedup < 1]
     print_names("Slower", [f"{case.label} {case.speedup:.2f}" for case, seconds in slower if seconds > 1e-3])
     print_names(

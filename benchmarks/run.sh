@@ -7,7 +7,7 @@ set -euo pipefail
 programs=$BUILD/bench results=$BUILD/bench/results
 read -ra parts <<<"${PARTS:-vectorwork scaling large corpus counts papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
-read -ra mpiexec <<<"$MPIEXEC"
+read -ra launcher <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 
 tuned=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66")
@@ -26,7 +26,7 @@ fi
 # usage: measure FILE RANKS SYSTEM OPTION...
 measure() {
   [[ ! -t 2 ]] || echo "$3 on $2 rank(s)" >&2
-  "${mpiexec[@]}" -n "$2" "$programs/speed" -system "${@:3}" >>"$1" || echo "kspshadow: the benchmark of $3 failed; going on without it" >&2
+  "${launcher[@]}" -n "$2" "$programs/speed" -system "${@:3}" >>"$1" || echo "kspshadow: the benchmark of $3 failed; going on without it" >&2
 }
 
 part_vectorwork() {

@@ -3,13 +3,15 @@
 
     speed -system SOURCE -pcs none,ilu [-solver shadow] [-count]
 
-  Prints a tab-separated line for each preconditioner and solver: system, unknowns, preconditioner, solver, solved, products, seconds.
+  Prints a tab-separated line for each preconditioner and solver: system, unknowns, preconditioner, solver, solved, products, and
+  the median and the least seconds.
   With -count nothing is repeated or cut short, and unrestarted GMRES and the solver with dear products run too.
 */
 #include <system.h>
 
 #define MOST_PRODUCTS 10000
 #define MOST_SECONDS  8
+#define MOST_ROUNDS   31
 #define MOST_PCS      8
 
 typedef struct {
@@ -17,21 +19,23 @@ typedef struct {
   PetscInt    productsPerIteration;
   PetscReal   allowance; /* times the tolerance, for the true residual */
   PetscBool   rival, solved;
-  Trial       trial; /* with the least time seen */
+  Trial       trial;
+  PetscInt    rounds;
+  PetscReal   seconds[MOST_ROUNDS]; /* sorted */
 } Entry;
 
 static PetscErrorCode Run(const System *system, PC pc, Entry *entry, PetscInt products)
 {
-  const PetscLogDouble before = entry->solved ? entry->trial.seconds : PETSC_MAX_REAL;
-  KSP                  ksp;
+  KSP ksp;
 
   PetscFunctionBeginUser;
   PetscCall(TrialCreateKSP(pc, entry->solver, &ksp));
   PetscCall(KSPSetTolerances(ksp, TRIAL_RTOL, 0, entry->rival ? PETSC_MAX_REAL : PETSC_DEFAULT, products / entry->productsPerIteration + 1));
   PetscCall(TrialRun(system, ksp, NULL, NULL, &entry->trial));
   PetscCall(KSPDestroy(&ksp));
-  entry->solved        = (PetscBool)(entry->trial.reason > 0 && entry->trial.relativeResidual <= entry->allowance * TRIAL_RTOL);
-  entry->trial.seconds = PetscMin(entry->trial.seconds, before);
+  entry->solved                   = (PetscBool)(entry->trial.reason > 0 && entry->trial.relativeResidual <= entry->allowance * TRIAL_RTOL);
+  entry->seconds[entry->rounds++] = (PetscReal)entry->trial.seconds;
+  PetscCall(PetscSortReal(entry->rounds, entry->seconds));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,9 +75,9 @@ static PetscErrorCode Race(const System *system, PC pc, size_t n, Entry entries[
     PetscCall(Run(system, pc, e, (PetscInt)PetscMin(1.2 * seconds / product + 10, MOST_PRODUCTS)));
     if (e->rival && e->solved) best = PetscMin(best, e->trial.seconds);
   }
-  for (int i = 0; best < PETSC_MAX_REAL && i < 30 && (i < (best < 1 ? 2 : 1) || i * best < 0.15); i++)
+  for (int i = 1; best < PETSC_MAX_REAL && i < MOST_ROUNDS && (i < (best < 1 ? 3 : 2) || i * best < 0.3); i++)
     for (Entry *e = entries; e < entries + n; e++)
-      if (e->solved && (!e->rival || e->trial.seconds < (best < 0.01 ? 3 : 1.25) * best)) PetscCall(Run(system, pc, e, MOST_PRODUCTS));
+      if (e->solved && (!e->rival || best < 0.01 || e->seconds[0] < (best < 1 ? 1.5 : 1.2) * best)) PetscCall(Run(system, pc, e, MOST_PRODUCTS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -103,10 +107,12 @@ static PetscErrorCode Compare(const System *system, const char source[], const c
   PetscCall(TrialSetUpPC(system, pc, &failed, &seconds));
   if (!failed && !count) PetscCall(Race(system, pc, n, entries));
   for (size_t i = 0; i < n; i++) {
+    const Entry *e = &entries[i];
+
     if (count) entries[i].allowance = PetscMin(entries[i].allowance, 1.01);
     if (count && !failed) PetscCall(Run(system, pc, &entries[i], i + 1 < n ? MOST_PRODUCTS : 1199));
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s\t%" PetscInt_FMT "\t%s\t%s\t%d\t%" PetscInt64_FMT "\t%.6e\n", source, system->n, pcType, entries[i].solver,
-                          (int)entries[i].solved, entries[i].trial.products, entries[i].trial.seconds));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s\t%" PetscInt_FMT "\t%s\t%s\t%d\t%" PetscInt64_FMT "\t%.6e\t%.6e\n", source, system->n, pcType, e->solver,
+                          (int)e->solved, e->trial.products, (double)(e->seconds[(e->rounds - 1) / 2] + e->seconds[e->rounds / 2]) / 2, (double)e->seconds[0]));
   }
   PetscCall(PCDestroy(&pc));
   PetscFunctionReturn(PETSC_SUCCESS);
