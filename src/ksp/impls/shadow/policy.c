@@ -68,7 +68,7 @@ static PetscReal ProductsLeft(const Frame *frame, PetscReal norm, PetscReal rate
   return rate < 1 ? PetscMax(PetscLogReal(ratio) / PetscLogReal(rate), 0) : PETSC_MAX_INT;
 }
 
-/* Half of what would suit a long solve, since s can grow at no loss. A restart keeps its s. */
+/* Half the balanced value, since s can grow at no loss. A restart keeps its s. */
 static PetscInt FirstS(const KSP_Shadow *shadow)
 {
   const PetscReal wanted = PetscMax(BalancedS(shadow->cycle.frame), (PetscReal)shadow->learnedS);
@@ -121,7 +121,8 @@ PetscErrorCode PolicyChooseFirstS(KSP_Shadow *shadow)
 }
 
 /*
-  A solve that is long for the size of its system loses dimensions to rounding, and more shadow vectors lose fewer.
+  Most solves waste less than 1/s of their products, so s stays below its balanced value. One that is long for the size of its system
+  loses dimensions to rounding, and more shadow vectors lose fewer.
   s at most doubles in a cycle, and grows only while some ten cycles are left to repay it.
 */
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
@@ -131,7 +132,7 @@ PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
   const PetscReal made = (PetscReal)frame->products, norm = PetscMin(frame->best.norm, frame->rnorm);
   const PetscReal rate   = PetscPowReal(norm / frame->residualScale / frame->initialNorm, 1 / made);
   const PetscReal left   = PetscMin(ProductsLeft(frame, norm, rate), 3 * made);
-  const PetscReal wanted = BalancedS(frame) * (1 + 10 * (made + left) / (PetscReal)PetscMin(frame->size, 100000));
+  const PetscReal wanted = BalancedS(frame) * (0.7 + 10 * (made + left) / (PetscReal)PetscMin(frame->size, 100000));
   const PetscInt  s      = (PetscInt)PetscMin(PetscMin(wanted, left / 10), (PetscReal)PetscMin(2 * shadow->s, room));
 
   PetscFunctionBegin;
@@ -146,7 +147,7 @@ PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *shadow)
 {
   const Cycle    *cycle = &shadow->cycle;
-  const PetscBool poor  = (PetscBool)(CycleCosine(cycle) < 0.3 && cycle->frame->lastCosine < 1e-3);
+  const PetscBool poor  = (PetscBool)(CycleCosine(cycle) < 0.2 && cycle->frame->lastCosine < 1e-4);
 
   PetscFunctionBegin;
   shadow->ell = poor && cycle->s <= PolicyMostColumns(shadow, cycle->frame, 2) ? 2 : 1;
