@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Runs the benchmarks for `make bench` and prints them as Markdown. The measurements and the plot stay in $BUILD/bench/results.
 #
-# PARTS chooses among the parts below, and RANKS the numbers of ranks. MATRICES names a folder of Matrix Market files.
+# PARTS chooses among the parts below, RANKS the numbers of ranks, and PCS the preconditioners of the large problems.
+# MATRICES names a folder of Matrix Market files.
 set -euo pipefail
 
 programs=$BUILD/bench results=$BUILD/bench/results
@@ -11,7 +12,7 @@ read -ra launcher <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 
 tuned=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66")
-# Not looked at while the policy was tuned
+# Not used to tune the policy
 set_aside=("radial3d:m=44" "tilted:m=240" "boundary-layer:supg=1")
 
 python=$(scripts/python-with.sh matplotlib || scripts/python-with.sh json) || {
@@ -44,7 +45,7 @@ part_large() {
   for ranks in "${rank_counts[@]}"; do
     : >"$results/large-$ranks.tsv"
     for problem in "${tuned[@]}" "${set_aside[@]}"; do
-      measure "$results/large-$ranks.tsv" "$ranks" "gallery:$problem" -pcs none,jacobi,sor,ilu,gamg,hypre
+      measure "$results/large-$ranks.tsv" "$ranks" "gallery:$problem" -pcs "${PCS:-none,jacobi,sor,ilu,gamg,hypre}"
     done
     printf '## Large problems on %s rank(s)\n\n' "$ranks"
     "$python" benchmarks/report.py speed "$results/large-$ranks.tsv"

@@ -30,7 +30,7 @@ demo test: $(filter all,$(MAKECMDGOALS))
 	+@$(SUBMAKE) $(if $(filter demo,$@),run-demo,run-tests)
 
 run-demo: all
-	$(MPIEXEC) -n 2 $(PROGRAM) compare
+	$(MPIEXEC) -n 2 $(PROGRAM) compare -pc_type jacobi -ksp_max_it 1500 -types shadow,gbicgstab,idrs,gpbicg,gmres,bcgs,bcgsl,tfqmr
 
 run-tests: $(patsubst %.c,$(BUILD)/%,$(filter %.c,$(TESTS))) $(if $(filter %.sh,$(TESTS)),all $(BUILD)/petsc-macros)
 	@scripts/packages.sh check test
