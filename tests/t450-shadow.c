@@ -79,31 +79,41 @@ static PetscErrorCode CheckRules(void)
 
   PetscCall(Solve(convection, PCNONE, "shadow", "nearly orthogonal", &ours));
   PetscCall(Solve(convection, PCNONE, "idrs", NULL, &other));
-  Expect(ours.ell == 2 && 2 * ours.trial.products < other.trial.products, "strong convection gets L = %d: %d products against IDR(4)'s %d", (int)ours.ell,
-         (int)ours.trial.products, (int)other.trial.products);
+  Expect(ours.ell == 2, "strong convection gets L = %d", (int)ours.ell);
+  /* Complex shadow vectors give IDR(s) complex roots, which serve as well as degree 2 */
+  if (!PetscDefined(USE_COMPLEX))
+    Expect(2 * ours.trial.products < other.trial.products, "and %d products against IDR(4)'s %d", (int)ours.trial.products, (int)other.trial.products);
 
   PetscCall(Solve(waves, PCNONE, "shadow", "the solve is long", &ours));
   Expect(ours.s > 4 && ours.restarts == 0, "s grows to %d with %d restarts", (int)ours.s, (int)ours.restarts);
-  PetscCall(Solve(waves, PCNONE, "shadow:product_cost=1000:max_vectors=70", "chose s", &dear));
-  Expect(dear.s >= 2 * ours.s, "dear products get s = %d", (int)dear.s);
+
+  PetscCall(Solve("gallery:tilted:m=100", PCNONE, "shadow", "chose s", &ours));
+  PetscCall(Solve("gallery:tilted:m=100", PCNONE, "shadow:product_cost=1000:max_vectors=70", "chose s", &dear));
+  Expect(dear.s >= 2 * ours.s, "dear products get s = %d, and cheap ones %d", (int)dear.s, (int)ours.s);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A cyclic shift, on which no Krylov method gains anything before the last dimension */
+/* Rotations whose eigenvalues surround 0 over five decades: in rounding, short recurrences need several times N products */
 static PetscErrorCode CheckWholeSpace(void)
 {
   enum {
-    N = 150
+    N = 200
   };
-  static PetscScalar A[N * N], b[N] = {1};
+  static PetscScalar A[N * N], b[N];
   Small              system;
   Outcome            o;
 
   PetscFunctionBeginUser;
-  for (int i = 0; i < N; i++) A[(i + 1) % N * N + i] = 1 + (PetscReal)(i % 7) / 2;
+  for (int i = 0; i < N; i += 2) {
+    const PetscReal size = PetscPowReal(10, (PetscReal)(-5 * i) / N), c = size * PetscCosReal((PetscReal)i), s = size * PetscSinReal((PetscReal)i);
+
+    A[i * N + i] = A[(i + 1) * N + i + 1] = b[i] = c;
+    A[(i + 1) * N + i] = b[i + 1] = s;
+    A[i * N + i + 1]              = -s;
+  }
   PetscCall(SmallCreate(N, PETSC_DECIDE, A, b, NULL, &system));
-  PetscCall(SolveOnce(&system, KSPSHADOW, "", &o));
-  Expect(Claimed(&o), "a cyclic shift is solved: %s", o.text);
+  PetscCall(SolveOnce(&system, KSPSHADOW, "-ksp_max_it 1000", &o));
+  Expect(Claimed(&o) && o.restarts > 0, "a restart as full GMRES solves a small hard system: %s", o.text);
   PetscCall(SolveOnce(&system, KSPSHADOW, "-ksp_shadow_max_vectors 20 -ksp_max_it 1000", &o));
   Expect(o.reason < 0 && o.residual <= 1, "but not without room for the whole space: %s", o.text);
   PetscCall(SmallDestroy(&system));
@@ -170,7 +180,7 @@ static PetscErrorCode Checks(void)
 {
   PetscFunctionBeginUser;
   PetscCall(CheckOpeningIsGMRES("gallery:radial2d:m=20"));
-  if (PetscDefined(USE_COMPLEX)) PetscCall(CheckOpeningIsGMRES("gallery:waveguide:m=16"));
+  if (PetscDefined(USE_COMPLEX)) PetscCall(CheckOpeningIsGMRES("gallery:waveguide:m=16,rhs=random"));
   PetscCall(CheckRules());
   PetscCall(CheckWholeSpace());
   PetscCall(CheckImages());

@@ -81,8 +81,9 @@ INLINE void Combine(const Sweep *sweep, const SweepOp *op, size_t i, size_t end)
 /* Adds to the partial sums of a^H b, whose real part is the sum of a b over the lanes and whose imaginary part that of (i a) b */
 INLINE void Dot(const void *a, PetscBool packed, const PetscScalar *b, size_t i, size_t end, Pack partial[2])
 {
-  Pack re[4] = {partial[0]}, im[4] = {partial[1]};
+  Pack re[4] = {partial[0]}, im[4] = {{0}};
 
+  if (SCALAR_PARTS == 2) im[0] = partial[1];
   for (; i + (size_t)4 * LANES <= end; i += (size_t)4 * LANES) {
     UNROLL for (int p = 0; p < 4; p++)
     {
