@@ -153,10 +153,17 @@ INLINE void Finish(const Sweep *sweep, const SweepOp *op, size_t first, size_t r
   }
 }
 
+/* Long blocks have less overhead in cache, and short ones keep all streams from memory going */
+INLINE size_t BlockLength(size_t length)
+{
+  if (length < 16384) return 512;
+  return length < 131072 ? 128 : 64;
+}
+
 static TARGET void Run(const Sweep *sweep, size_t rows)
 {
   const size_t length = rows * SCALAR_PARTS / LANES * LANES;
-  const size_t block  = length < 16384 ? 512 : 128; /* short blocks keep all streams from memory going; long ones have less overhead in cache */
+  const size_t block  = BlockLength(length);
   size_t       i      = 0;
 
   for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops; op++)
