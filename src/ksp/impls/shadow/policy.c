@@ -10,6 +10,9 @@
 /* What each shadow vector adds to the cost of a product */
 #define COLUMN_COST 0.5
 
+/* From here on the vector work of degree 2 hardly shows */
+#define DEAR_PRODUCT 20
+
 /* 70 vectors, or more where they take less than 32 MiB in all */
 PetscInt PolicyBudget(const KSP_Shadow *shadow, const Frame *frame)
 {
@@ -142,18 +145,19 @@ PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
 
 /*
   Where r and B r are nearly orthogonal, steps of degree 1 shrink P^H r against r until rounding spoils it (Sleijpen and van der Vorst, 1995).
-  Degree 2 costs half as much vector work again, so it waits until that has begun.
+  Degree 2 costs half as much vector work again, so it waits until that has begun, and longer where vector work is much of the cost.
 */
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *shadow)
 {
-  const Cycle    *cycle = &shadow->cycle;
-  const PetscBool poor  = (PetscBool)(CycleCosine(cycle) < 0.2 && cycle->frame->lastCosine < 1e-4);
+  const Cycle    *cycle  = &shadow->cycle;
+  const PetscReal cosine = CycleCosine(cycle), cheapLimit = cosine < 0.2 ? 1e-4 : 1e-7;
+  const PetscBool poor = (PetscBool)(cosine < 0.5 && cycle->frame->lastCosine < (FrameProductCost(cycle->frame) < DEAR_PRODUCT ? cheapLimit : 1e-3));
 
   PetscFunctionBegin;
   shadow->ell = poor && cycle->s <= PolicyMostColumns(shadow, cycle->frame, 2) ? 2 : 1;
   shadow->work += (PetscReal)(shadow->ell * (cycle->s + 1)) * CycleCost(cycle->frame, (PetscReal)cycle->s);
   if (++shadow->cycles[shadow->ell] == 1 && shadow->ell == 2)
-    PetscCall(PetscInfo(cycle->frame->ksp, "L = 2 for the first time, because the cosine of r and Ar is %.2g\n", (double)CycleCosine(cycle)));
+    PetscCall(PetscInfo(cycle->frame->ksp, "L = 2 for the first time, because the cosine of r and Ar is %.2g\n", (double)cosine));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
