@@ -10,6 +10,8 @@ read -ra parts <<<"${PARTS:-vectorwork scaling large corpus counts papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
 read -ra launcher <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+# What lets the tests share cores would make reductions dearer than users find them
+unset OMPI_MCA_mpi_yield_when_idle OMPI_MCA_hwloc_base_binding_policy
 
 tuned=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66")
 # Not used to tune the policy
