@@ -98,7 +98,7 @@ def print_speed(cases: list[Case]) -> None:
 def print_counts(cases: list[Case]) -> None:
     print_row("solver", f"solved, of {len(cases)}", "products, full GMRES = 1")
     print("|---|--:|--:|")
-    full = [next(run for run in case.runs if run.solver == FULL_GMRES) for case in cases]
+    full = [next(run for run in case.runs if run.solver.startswith(FULL_GMRES)) for case in cases]
     for runs in zip(*(case.runs for case in cases)):
         ratios = [run.products / f.products for run, f in zip(runs, full) if run.solved and f.solved and f.products]
         mean = f"{geometric_mean(ratios):.2f}" if ratios else ""

@@ -91,7 +91,7 @@ static PetscErrorCode Compare(const System *system, const char source[], const c
       {.solver = "tfqmr", .productsPerIteration = 2, .allowance = 10, .rival = PETSC_TRUE},
       {.solver = "gmres", .productsPerIteration = 1, .allowance = 10, .rival = PETSC_TRUE},
       {.solver = dear, .productsPerIteration = 1, .allowance = 1},
-      {.solver = "gmres:restart=1200", .productsPerIteration = 1, .allowance = 1.01, .rival = PETSC_TRUE},
+      {.solver = "gmres:restart=1200:" GMRES_REFINED, .productsPerIteration = 1, .allowance = 1.01, .rival = PETSC_TRUE},
   };
   const size_t   n = PETSC_STATIC_ARRAY_LENGTH(entries) - (count ? 0 : 2);
   PetscLogDouble seconds;
