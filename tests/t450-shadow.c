@@ -1,6 +1,7 @@
 /* The automatic solver: its opening is GMRES, and each of its rules acts where it should */
 /* ranks: 1 2 */
 #include "probe.h"
+#include "../src/ksp/impls/shadow/shadow.h"
 #include <system.h>
 
 #define HISTORY 200
@@ -120,6 +121,28 @@ static PetscErrorCode CheckWholeSpace(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A run falls from 1 to the lowest norm in so many cycles, and then stays at a height. Gives the cycles there until it restarts, or 0. */
+static int CyclesUntilRestart(int falling, PetscReal lowest, PetscReal height)
+{
+  Frame      frame  = {0};
+  KSP_Shadow shadow = {.opening.norm = 1, .course.lowest = 1, .cycle.frame = &frame};
+
+  for (int i = 1; i < 1000; i++) {
+    frame.rnorm = i <= falling ? PetscPowReal(lowest, (PetscReal)i / (PetscReal)falling) : height;
+    if (PolicyHasStrayed(&shadow)) return i - falling;
+  }
+  return 0;
+}
+
+/* On made-up histories, since which real runs stray depends on their rounding */
+static void CheckStraying(void)
+{
+  Expect(CyclesUntilRestart(5, 1e-6, 1e-2) == 10, "a peak may last ten cycles");
+  Expect(CyclesUntilRestart(200, 1e-6, 1e-2) == 40, "and longer in a long run");
+  Expect(CyclesUntilRestart(5, 1e-6, 1e-5) == 0, "a plateau near the lowest norm is no reason to restart");
+  Expect(CyclesUntilRestart(5, 0.5, 1e8) == 0, "nor is a peak before the run has gained anything");
+}
+
 /* A multiple of the identity, which changes from call to call */
 static PetscErrorCode ApplyVarying(PC pc, Vec v, Vec Mv)
 {
@@ -183,6 +206,7 @@ static PetscErrorCode Checks(void)
   if (PetscDefined(USE_COMPLEX)) PetscCall(CheckOpeningIsGMRES("gallery:waveguide:m=16,rhs=random"));
   PetscCall(CheckRules());
   PetscCall(CheckWholeSpace());
+  CheckStraying();
   PetscCall(CheckImages());
   PetscCall(CheckLearning());
   PetscFunctionReturn(PETSC_SUCCESS);

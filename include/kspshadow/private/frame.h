@@ -131,7 +131,7 @@ struct Frame {
   PetscReal   gap;        /* the part of the true residual that the recurrence is known to miss */
   PetscReal   lastCosine; /* see FrameCheckLanczos() */
   PetscBool   unreported; /* the iterate is a half step that no monitor has seen */
-  const char *breakdown;  /* the quantity that vanished */
+  const char *haltDetail; /* what vanished in a breakdown, or why a restart was asked for */
 
   /* The solve */
   PetscReal   initialNorm, lowestNorm; /* true residual norms of x: the first, and the lowest before this run ended */
@@ -192,7 +192,7 @@ PetscErrorCode FramePause(Frame *);
 
 /* guards.c: each may end the run */
 PetscErrorCode FrameBreakdown(Frame *, const char vanished[]);
-PetscErrorCode FrameRestart(Frame *);
+PetscErrorCode FrameRestart(Frame *, const char why[]);
 PetscErrorCode FrameCheckStep(Frame *, const char name[], PetscReal stepNorm);
 PetscErrorCode FrameDivide(Frame *, const char name[], PetscScalar numerator, PetscScalar denominator, PetscReal norm, PetscScalar *quotient);
 PetscErrorCode FrameCheckLanczos(Frame *, PetscReal rho, PetscReal rnorm);

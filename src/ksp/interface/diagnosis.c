@@ -33,7 +33,7 @@ PetscErrorCode FrameDiagnose(Frame *frame)
   } else if (!frame->gaveUp) cause = "the convergence test reported a failure";
   else if (frame->halt == HALT_BREAKDOWN) {
     cause  = "the method broke down, and restarts did not get past it. What vanished was ";
-    detail = frame->breakdown;
+    detail = frame->haltDetail;
   } else if (frame->halt == HALT_DRIFT) {
     cause  = "the true residual does not follow the recurrence, and restarts did not bring it to the tolerance";
     advice = "check that the preconditioner is a fixed linear operator (an inner Krylov solve is not) and that the system has a solution";

@@ -6,17 +6,19 @@ PetscErrorCode FrameBreakdown(Frame *frame, const char vanished[])
 {
   PetscFunctionBegin;
   FrameCall(frame, FrameReduce(frame)); /* a vanished residual is no breakdown */
-  frame->halt      = HALT_BREAKDOWN;
-  frame->breakdown = vanished;
+  frame->halt       = HALT_BREAKDOWN;
+  frame->haltDetail = vanished;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Ends the run at the method's wish, unless no restart is left */
-PetscErrorCode FrameRestart(Frame *frame)
+PetscErrorCode FrameRestart(Frame *frame, const char why[])
 {
   PetscFunctionBegin;
   FrameCall(frame, FrameReduce(frame));
-  if (frame->restarts < frame->options.maxRestarts) frame->halt = HALT_ASKED;
+  if (frame->restarts >= frame->options.maxRestarts) PetscFunctionReturn(PETSC_SUCCESS);
+  frame->halt       = HALT_ASKED;
+  frame->haltDetail = why;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

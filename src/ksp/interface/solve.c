@@ -165,8 +165,7 @@ static PetscErrorCode TestAfterBreakdown(Frame *frame)
 
 static const char *WhyRestart(const Frame *frame)
 {
-  if (frame->halt == HALT_BREAKDOWN) return frame->breakdown;
-  if (frame->halt == HALT_ASKED) return "the method has changed its plan";
+  if (frame->halt == HALT_BREAKDOWN || frame->halt == HALT_ASKED) return frame->haltDetail;
   return frame->halt == HALT_DRIFT ? "the recurrence has drifted from it" : "the recurrence has overflowed";
 }
 

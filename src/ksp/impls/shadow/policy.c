@@ -176,3 +176,18 @@ PetscBool PolicyWantsWholeSpace(const KSP_Shadow *shadow)
   if (shadow->exhaustive || n > PolicyMostSteps(shadow) - MAX_IMAGES || n > iterationsLeft || frame->products < n + n / 2) return PETSC_FALSE;
   return (PetscBool)(2 * shadow->work > (PetscReal)n * StepCost(frame, (PetscReal)n / 2) || iterationsLeft < frame->ksp->its);
 }
+
+/*
+  Rounding can turn a run that has converged for a while into one that slowly diverges. Peaks pass, so a run goes back to its best
+  iterate only if it has gained a digit, and has spent its last sixth far above that.
+*/
+PetscBool PolicyHasStrayed(KSP_Shadow *shadow)
+{
+  Course *const   course = &shadow->course;
+  const PetscReal norm   = shadow->cycle.frame->rnorm;
+
+  course->cycles++;
+  course->lowest = PetscMin(course->lowest, norm);
+  course->away   = norm > 100 * course->lowest ? course->away + 1 : 0;
+  return (PetscBool)(10 * course->lowest < shadow->opening.norm && course->away >= 10 && 6 * course->away >= course->cycles);
+}

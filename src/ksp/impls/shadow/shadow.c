@@ -40,6 +40,7 @@ static PetscErrorCode Open(KSP_Shadow *shadow)
 
   PetscFunctionBegin;
   PetscCall(OpeningStart(&shadow->opening, frame, PolicyMostSteps(shadow)));
+  shadow->course = (Course){.lowest = frame->rnorm};
   do FrameCall(frame, OpeningStep(&shadow->opening, frame));
   while (PolicyKeepsOpening(shadow));
   PetscCall(PolicyChooseFirstS(shadow));
@@ -80,8 +81,8 @@ static PetscErrorCode Iterate(Frame *frame)
     FrameCall(frame, EndCycle(shadow));
     if (PolicyWantsWholeSpace(shadow)) {
       shadow->exhaustive = PETSC_TRUE;
-      FrameCall(frame, FrameRestart(frame));
-    }
+      FrameCall(frame, FrameRestart(frame, "the whole space fits in memory, and full GMRES now looks cheaper"));
+    } else if (PolicyHasStrayed(shadow)) FrameCall(frame, FrameRestart(frame, "the residual has stayed far above its lowest"));
     PetscCall(PolicyChooseNextS(shadow));
     if (shadow->s > shadow->cycle.s) PetscCall(CycleWiden(&shadow->cycle, shadow->s));
     PetscCall(CycleBiorthogonalStep(&shadow->cycle));

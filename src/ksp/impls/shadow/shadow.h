@@ -21,6 +21,13 @@ typedef struct {
   Rotation    *rotations;
 } Opening;
 
+/* The course of a run, seen at the ends of its cycles */
+typedef struct {
+  PetscReal lowest; /* residual norm */
+  PetscInt  cycles;
+  PetscInt  away; /* the latest cycles in a row that ended far above the lowest */
+} Course;
+
 typedef struct {
   PetscInt maxVectors; /* or PETSC_DECIDE */
   Opening  opening;
@@ -33,7 +40,8 @@ typedef struct {
   PetscInt    cycles[3];  /* of each degree in this solve */
   PetscReal   work;       /* of the cycles in this solve, in vector updates */
   PetscBool   exhaustive; /* the opening is to span the whole space */
-  const char *why;        /* for the latest s */
+  Course      course;
+  const char *why; /* for the latest s */
 } KSP_Shadow;
 
 /* opening.c */
@@ -51,6 +59,7 @@ PetscErrorCode PolicyChooseFirstS(KSP_Shadow *);
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *);
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *);
 PetscBool      PolicyWantsWholeSpace(const KSP_Shadow *);
+PetscBool      PolicyHasStrayed(KSP_Shadow *);
 PetscReal      PolicyKappa(const KSP_Shadow *);
 
 #endif
