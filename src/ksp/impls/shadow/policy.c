@@ -146,15 +146,26 @@ PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
 /*
   Where r and B r are nearly orthogonal, steps of degree 1 shrink P^H r against r until rounding spoils it (Sleijpen and van der Vorst, 1995).
   Degree 2 costs half as much vector work again, so it waits until that has begun, and longer where vector work is much of the cost.
+  It does not wait where the cosine has never been large, since B is then nearly skew and degree 1 will never do well.
 */
+static PetscBool NeedsDegreeTwo(const KSP_Shadow *shadow, PetscReal cosine)
+{
+  const Frame *frame = shadow->cycle.frame;
+
+  if (cosine >= 0.5) return PETSC_FALSE;
+  if (cosine < 0.3 && shadow->course.largestCosine < 0.6) return PETSC_TRUE;
+  if (FrameProductCost(frame) >= DEAR_PRODUCT) return (PetscBool)(frame->lastCosine < 1e-3);
+  return (PetscBool)(frame->lastCosine < (cosine < 0.2 ? 1e-4 : 1e-7));
+}
+
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *shadow)
 {
   const Cycle    *cycle  = &shadow->cycle;
-  const PetscReal cosine = CycleCosine(cycle), cheapLimit = cosine < 0.2 ? 1e-4 : 1e-7;
-  const PetscBool poor = (PetscBool)(cosine < 0.5 && cycle->frame->lastCosine < (FrameProductCost(cycle->frame) < DEAR_PRODUCT ? cheapLimit : 1e-3));
+  const PetscReal cosine = CycleCosine(cycle);
 
   PetscFunctionBegin;
-  shadow->ell = poor && cycle->s <= PolicyMostColumns(shadow, cycle->frame, 2) ? 2 : 1;
+  shadow->course.largestCosine = PetscMax(shadow->course.largestCosine, cosine);
+  shadow->ell                  = NeedsDegreeTwo(shadow, cosine) && cycle->s <= PolicyMostColumns(shadow, cycle->frame, 2) ? 2 : 1;
   shadow->work += (PetscReal)(shadow->ell * (cycle->s + 1)) * CycleCost(cycle->frame, (PetscReal)cycle->s);
   if (++shadow->cycles[shadow->ell] == 1 && shadow->ell == 2)
     PetscCall(PetscInfo(cycle->frame->ksp, "L = 2 for the first time, because the cosine of r and Ar is %.2g\n", (double)cosine));

@@ -23,7 +23,8 @@ typedef struct {
 
 /* The course of a run, seen at the ends of its cycles */
 typedef struct {
-  PetscReal lowest; /* residual norm */
+  PetscReal lowest;        /* residual norm */
+  PetscReal largestCosine; /* of r and B r */
   PetscInt  cycles;
   PetscInt  away; /* the latest cycles in a row that ended far above the lowest */
 } Course;
