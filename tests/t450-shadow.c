@@ -143,6 +143,30 @@ static void CheckStraying(void)
   Expect(CyclesUntilRestart(5, 0.5, 1e8) == 0, "nor is a peak before the run has gained anything");
 }
 
+/* ILU is so unstable here that the first run converges, after some 120 iterations, to a true residual of about that of x = 0 or above */
+static PetscErrorCode CheckSetback(void)
+{
+  const char *const source = "gallery:radial2d:m=50,gamma=300,beta=-2000";
+  PetscReal         worst  = 0;
+  int               solved = 0;
+
+  PetscFunctionBeginUser;
+  for (int seed = 0; seed < 8; seed++) {
+    char   solver[64];
+    Result result;
+
+    PetscCall(PetscSNPrintf(solver, sizeof(solver), "shadow:seed=%d", seed));
+    PetscCall(Solve(source, PCILU, solver, NULL, &result));
+    solved += result.trial.converged;
+    PetscCall(PetscSNPrintf(solver, sizeof(solver), "shadow:seed=%d:max_it=%d", seed, 110 + 3 * seed));
+    PetscCall(Solve(source, PCILU, solver, NULL, &result));
+    worst = PetscMax(worst, result.trial.relativeResidual);
+  }
+  Expect(solved >= 7, "%d of 8 solves go on from a setback to the tolerance", solved);
+  Expect(worst <= 1 + 1e-10, "and one that is cut short there is no worse than its guess: %g", (double)worst);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A multiple of the identity, which changes from call to call */
 static PetscErrorCode ApplyVarying(PC pc, Vec v, Vec Mv)
 {
@@ -207,6 +231,7 @@ static PetscErrorCode Checks(void)
   PetscCall(CheckRules());
   PetscCall(CheckWholeSpace());
   CheckStraying();
+  if (PetscGlobalSize == 1) PetscCall(CheckSetback());
   PetscCall(CheckImages());
   PetscCall(CheckLearning());
   PetscFunctionReturn(PETSC_SUCCESS);

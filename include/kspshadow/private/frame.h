@@ -70,6 +70,13 @@ typedef struct {
   Term     *terms;
 } Best;
 
+/* The best x of a solve that has gone on from a worse one */
+typedef struct {
+  PetscBool allowed; /* the method has left room for the vector */
+  Vec       x;
+  PetscReal norm; /* of its true residual; PETSC_MAX_REAL if none is set aside */
+} Fallback;
+
 typedef struct {
   Vec         y, s, u; /* the smoothed iterate, its residual, and r - s */
   PetscScalar uHs;
@@ -108,13 +115,14 @@ struct Frame {
   /* Storage */
   Pool         pool;
   Space        space;
-  PetscInt     ownVectors;         /* of the pool that are not the method's */
+  PetscInt     ownVectors;         /* that are not the method's */
   PetscInt     columns;            /* of the shadow space in use */
   Vec          scratch, spare;     /* inside a product; the spare one only under a left preconditioner */
   Vec          firstColumn, built; /* of the residual shadow space; for KSPBuildSolution() */
   FrameIterate iterate;
   Smoother     smoother;
   Best         best;
+  Fallback     fallback;
 
   /* The operator. The method sees residualScale r and operatorScale B, both powers of 2 and nearly always 1. */
   Mat       A;
@@ -180,6 +188,8 @@ PetscErrorCode FrameStepTerms(Frame *, PetscInt n, const Term[]);
 PetscErrorCode FrameDeferTerms(Frame *, PetscInt n, const Term[]);
 PetscErrorCode FrameDeferArray(Frame *, PetscInt n, const PetscScalar c[], const Vec v[]);
 PetscErrorCode FrameKeepImage(Frame *);
+
+/* best.c */
 PetscErrorCode FrameKeepBest(Frame *, PetscReal nextNorm);
 
 /* progress.c */

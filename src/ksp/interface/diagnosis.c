@@ -119,7 +119,7 @@ PetscErrorCode KSPShadowGetWorkVectors(KSP ksp, PetscInt *vectors)
   PetscFunctionBegin;
   PetscAssertPointer(vectors, 2);
   PetscCall(FrameGet(ksp, NULL, &frame));
-  *vectors = frame->pool.allocated + (frame->space.vectors ? frame->space.capacity : 0) + (frame->built ? 1 : 0);
+  *vectors = frame->pool.allocated + (frame->space.vectors ? frame->space.capacity : 0) + (frame->built ? 1 : 0) + (frame->fallback.x ? 1 : 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

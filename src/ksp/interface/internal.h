@@ -58,11 +58,15 @@ PetscErrorCode FrameIsAtFloor(Frame *, PetscBool *);
 
 /* iterate.c */
 PetscErrorCode FrameAppendIterate(Frame *, PetscScalar scale);
-PetscErrorCode FrameNoteBest(Frame *);
-PetscErrorCode FrameRecallBest(Frame *);
 PetscErrorCode FrameCommit(Frame *, PetscBool measure, PetscBool *accepted);
 PetscErrorCode FrameResume(Frame *);
 PetscErrorCode KSPBuildSolution_Frame(KSP, Vec, Vec *);
+
+/* best.c */
+PetscErrorCode FrameNoteBest(Frame *);
+PetscErrorCode FrameRecallBest(Frame *);
+PetscErrorCode FrameRiskSetback(Frame *, PetscReal before, PetscBool *risked);
+PetscErrorCode FrameFallBack(Frame *);
 
 /* progress.c */
 PetscErrorCode FrameTest(Frame *, PetscReal norm);

@@ -58,56 +58,6 @@ PetscErrorCode FrameKeepImage(Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A smoothed iterate is always the best one */
-static PetscBool TracksBest(const Frame *frame)
-{
-  return (PetscBool)(frame->method->keepsBest && !FrameIsSmoothing(frame));
-}
-
-PetscErrorCode FrameNoteBest(Frame *frame)
-{
-  Best *const best = &frame->best;
-
-  PetscFunctionBegin;
-  if (!TracksBest(frame) || frame->rnorm > best->norm) PetscFunctionReturn(PETSC_SUCCESS);
-  best->norm    = frame->rnorm;
-  best->isSaved = PETSC_FALSE;
-  best->nterms  = frame->iterate.ndeferred;
-  PetscCall(PetscArraycpy(best->terms, frame->iterate.deferred, best->nterms));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* To be called before y or a deferred vector changes. It copies the best iterate, unless the next y, with residual nextNorm, is as good. */
-PetscErrorCode FrameKeepBest(Frame *frame, PetscReal nextNorm)
-{
-  Best *const best = &frame->best;
-
-  PetscFunctionBegin;
-  if (!TracksBest(frame) || best->isSaved) PetscFunctionReturn(PETSC_SUCCESS);
-  if (nextNorm > best->norm) {
-    if (!best->saved) PetscCall(FrameTake(frame, 1, &best->saved));
-    PetscCall(SweepSet(frame->sweep, best->saved, {frame->iterate.zero ? 0 : 1, frame->iterate.y}));
-    PetscCall(SweepAppend(frame->sweep, best->nterms, best->terms));
-    best->isSaved = PETSC_TRUE;
-  }
-  best->nterms = 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Makes the best iterate the current one. The run cannot go on after this. */
-PetscErrorCode FrameRecallBest(Frame *frame)
-{
-  Best *const best = &frame->best;
-
-  PetscFunctionBegin;
-  if (!TracksBest(frame) || frame->iterate.committed) PetscFunctionReturn(PETSC_SUCCESS);
-  if (best->isSaved) {
-    frame->iterate.zero = PETSC_TRUE;
-    PetscCall(FrameDefer(frame, {1, best->saved}));
-  } else PetscCall(FrameDeferTerms(frame, best->nterms, best->terms));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* PETSc projects out a null space only on the left */
 static PetscErrorCode RemoveNullSpace(Frame *frame, Vec correction)
 {
@@ -196,7 +146,7 @@ PetscErrorCode FrameCommit(Frame *frame, PetscBool measure, PetscBool *accepted)
 
   PetscCall(IsFinite(candidate, xnorm, accepted));
   if (!*accepted || (measure && PetscIsInfOrNanReal(frame->trueNorm))) frame->halt = HALT_NONFINITE;
-  if (measure && IsSetback(frame, before)) *accepted = PETSC_FALSE;
+  if (*accepted && measure && IsSetback(frame, before)) PetscCall(FrameRiskSetback(frame, before, accepted));
   if (*accepted) {
     PetscCall(VecCopy(candidate, x));
     frame->zeroSolution = PETSC_FALSE;

@@ -226,6 +226,7 @@ static PetscErrorCode Solve(Frame *frame)
   frame->cause[0]          = '\0';
   frame->advice            = NULL;
   frame->trueNorm          = -1;
+  frame->fallback.norm     = PETSC_MAX_REAL;
   frame->zeroSolution      = ksp->guess_zero;
   frame->iterate.committed = PETSC_TRUE;
   PetscCall(FrameInspectOperator(frame));
@@ -238,6 +239,7 @@ static PetscErrorCode Solve(Frame *frame)
     PetscCall(Settle(frame, (PetscBool)(ksp->its > before)));
     if (!ksp->reason) PetscCall(Decide(frame));
   }
+  PetscCall(FrameFallBack(frame));
   RefuseDivergedResult(frame);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -97,6 +97,7 @@ PetscErrorCode FrameFreeStorage(Frame *frame)
   PetscCall(PetscFree(frame->iterate.deferred));
   PetscCall(PetscFree(frame->best.terms));
   PetscCall(VecDestroy(&frame->built));
+  PetscCall(VecDestroy(&frame->fallback.x));
   PetscCall(SpaceReset(&frame->space));
   PetscCall(SweepReset(frame->sweep));
   frame->pool = (Pool){0};

@@ -19,7 +19,9 @@ static PetscErrorCode Prepare(Frame *frame)
   KSP_Shadow *const shadow = Context(frame);
 
   PetscFunctionBegin;
-  shadow->budget = PolicyBudget(shadow, frame);
+  shadow->budget          = PolicyBudget(shadow, frame);
+  frame->fallback.allowed = (PetscBool)(shadow->budget >= 24); /* a smaller budget is better spent on s */
+  if (frame->fallback.allowed) frame->ownVectors++;
   /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed */
   PetscCall(
       FrameCheckRange(frame, "With these options -ksp_shadow_max_vectors", shadow->budget, frame->ownVectors + (frame->sweep->kernel ? 4 : 5), PETSC_MAX_INT));
