@@ -14,7 +14,7 @@ export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 unset OMPI_MCA_mpi_yield_when_idle OMPI_MCA_hwloc_base_binding_policy
 
 tuned=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66")
-# Not used to tune the policy
+# Not used to choose the rules for the opening and for s
 set_aside=("radial3d:m=44" "tilted:m=240" "boundary-layer:supg=1")
 
 python=$(scripts/python-with.sh matplotlib || scripts/python-with.sh json) || {
