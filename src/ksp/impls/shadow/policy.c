@@ -21,6 +21,12 @@ PetscInt PolicyBudget(const KSP_Shadow *shadow, const Frame *frame)
   return shadow->maxVectors != PETSC_DECIDE ? shadow->maxVectors : PetscMax(70, PetscMin(fit, MOST_STEPS + 2 * MOST_COLUMNS));
 }
 
+/* Going on from a setback takes a vector for the better x. A small budget is better spent on s. */
+PetscBool PolicyAllowsFallback(const KSP_Shadow *shadow)
+{
+  return (PetscBool)(shadow->budget >= 24);
+}
+
 /* Quarters of a vector that a column of the shadow space takes */
 static PetscInt ColumnQuarters(const Frame *frame)
 {

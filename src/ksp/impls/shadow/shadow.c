@@ -20,7 +20,7 @@ static PetscErrorCode Prepare(Frame *frame)
 
   PetscFunctionBegin;
   shadow->budget          = PolicyBudget(shadow, frame);
-  frame->fallback.allowed = (PetscBool)(shadow->budget >= 24); /* a smaller budget is better spent on s */
+  frame->fallback.allowed = PolicyAllowsFallback(shadow);
   if (frame->fallback.allowed) frame->ownVectors++;
   /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed */
   PetscCall(

@@ -53,6 +53,7 @@ PetscErrorCode OpeningReset(Opening *);
 
 /* policy.c */
 PetscInt       PolicyBudget(const KSP_Shadow *, const Frame *);
+PetscBool      PolicyAllowsFallback(const KSP_Shadow *);
 PetscInt       PolicyMostColumns(const KSP_Shadow *, const Frame *, PetscInt ell);
 PetscInt       PolicyMostSteps(const KSP_Shadow *);
 PetscBool      PolicyKeepsOpening(const KSP_Shadow *);
