@@ -5,7 +5,7 @@
 
   FOLDER holds NAME.mtx.gz or NAME.mtx, and NAME_b likewise. -only keeps the tables whose title has the word in it.
 */
-#include "solver.h"
+#include "trial/solver.h"
 
 typedef enum {
   PRODUCTS,

@@ -7,7 +7,7 @@
   the median and the least seconds.
   With -count nothing is repeated or cut short, and unrestarted GMRES and the solver with dear products run too.
 */
-#include <system.h>
+#include <trial/trial.h>
 
 #define MOST_PRODUCTS 10000
 #define MOST_SECONDS  8

@@ -5,7 +5,7 @@
     vectorwork -scaling                                                     the time per product and unknown, from 10^5 to 10^7 unknowns
 */
 #include <kspshadow/private/frame.h>
-#include <system.h>
+#include <trial/trial.h>
 
 #define MOST_TYPES 32
 

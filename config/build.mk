@@ -11,7 +11,7 @@ TEST_SUPPORT   := $(filter-out %/main.o,$(TOOL_OBJECTS)) $(call objects,tests/su
 BENCH_SUPPORT  := $(call objects,benchmarks/support/*.c)
 TEST_PROGRAMS  := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/t[0-9]*.c))
 BENCH_PROGRAMS := $(patsubst benchmarks/%.c,$(BUILD)/bench/%,$(wildcard benchmarks/*.c))
-PLOT_HEADER    := $(if $(wildcard src/tool/plot.py),$(BUILD)/obj/plotscript.h)
+PLOT_HEADER    := $(if $(wildcard src/tool/cli/plot.py),$(BUILD)/obj/plotscript.h)
 
 # PETSc is a system header here, so that its own warnings are not ours
 SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Iinclude -Iconfig -Isrc/tool -Itests/support -Ibenchmarks/support -I$(BUILD)/obj \
@@ -41,7 +41,7 @@ $(BUILD)/sources: FORCE
 $(BUILD)/obj/%.o: %.c $(BUILD)/settings | $(PLOT_HEADER)
 	$(call step,CC) $(COMPILE) -MMD -MP -c $< -o $@
 
-$(PLOT_HEADER): src/tool/plot.py
+$(PLOT_HEADER): src/tool/cli/plot.py
 	$(call step,GEN) { echo 'static const char plotScript[] ='; od -An -v -to1 $< | sed 's/  */\\/g; s/.*/"&"/'; echo ';'; } >$@
 
 # The library exports what the public header declares, and the hook that -dll_append calls

@@ -2,7 +2,7 @@
 /* ranks: 1 2 */
 #include "probe.h"
 #include "../src/ksp/impls/shadow/shadow.h"
-#include <system.h>
+#include <trial/trial.h>
 
 #define HISTORY 200
 

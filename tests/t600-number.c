@@ -1,7 +1,7 @@
 /* The reader's numbers are bit for bit those of strtod(), in C's and Fortran's spellings */
 #include "io/number.h"
 #include "tap.h"
-#include "words.h"
+#include "text/words.h"
 
 static uint64_t Random(void)
 {

@@ -1,9 +1,9 @@
 /* PETSc binary files load as PETSc saved them, whatever the writer's index and scalar types, and damaged ones are refused */
 /* ranks: 1 3 */
 #include "io/entries.h"
-#include "system.h"
+#include "trial/trial.h"
 #include "tap.h"
-#include "words.h"
+#include "text/words.h"
 #include <unistd.h>
 
 static char path[PETSC_MAX_PATH_LEN];

@@ -1,9 +1,9 @@
 /* The gallery's problems are the same on any number of ranks, and are the problems that they claim to be */
 /* ranks: 1 3 */
 #include "gallery/gallery.h"
-#include "system.h"
+#include "trial/trial.h"
 #include "tap.h"
-#include "words.h"
+#include "text/words.h"
 
 static PetscErrorCode CheckSameAsSerial(const Problem *problem)
 {

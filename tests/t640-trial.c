@@ -1,8 +1,8 @@
 /* A trial counts the solver's own work, the same for every type, and judges by the true residual */
 /* ranks: 1 2 */
-#include "system.h"
+#include "trial/trial.h"
 #include "tap.h"
-#include "words.h"
+#include "text/words.h"
 
 static PetscErrorCode Try(const System *system, PCType type, const char solver[], Trial *trial, PetscInt *ownProducts)
 {

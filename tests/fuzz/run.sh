@@ -18,7 +18,7 @@ mkdir -p "$folder/corpus" "$seeds"
 # The readers need the headers of PETSc and its MPI, but neither library
 read -ra includes < <({ pkg-config --cflags-only-I "$PETSC_PC" && "$(pkg-config --variable=ccompiler "$PETSC_PC")" -show; } | tr ' ' '\n' | sed -n 's/^-I/-isystem/p' | xargs)
 "$clang" -std=gnu11 -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -Iinclude -Iconfig -Isrc/tool "${includes[@]}" \
-  tests/fuzz/reader.c src/tool/words.c src/tool/io/{banner,binary,entries,market,number,stream,text}.c -lz -lm -o "$folder/reader"
+  tests/fuzz/reader.c src/tool/text/words.c src/tool/io/{banner,binary,entries,market,number,stream,text}.c -lz -lm -o "$folder/reader"
 
 banner='%%MatrixMarket matrix'
 printf '%s\n' "$banner coordinate real general" '% comment' '2 2 3' '1 1 1.2345678901234567e-5' '2 1 -.5D+00' '2 2 7' >"$seeds/general"

@@ -5,7 +5,7 @@
 #ifndef KSPSHADOW_TESTS_ORACLE_H
 #define KSPSHADOW_TESTS_ORACLE_H
 
-#include "system.h"
+#include "trial/trial.h"
 #include "tap.h"
 
 enum {

@@ -1,5 +1,5 @@
 #include "arguments.h"
-#include "system.h"
+#include "system/system.h"
 #include <ctype.h>
 
 enum {

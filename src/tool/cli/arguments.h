@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_TOOL_ARGUMENTS_H
 #define KSPSHADOW_TOOL_ARGUMENTS_H
 
-#include "words.h"
+#include "text/words.h"
 
 typedef enum {
   COMMAND_SOLVE,

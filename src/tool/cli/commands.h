@@ -3,7 +3,7 @@
 
 #include "arguments.h"
 #include "failure.h"
-#include "system.h"
+#include "system/system.h"
 
 PetscErrorCode CommandSolve(const Arguments *arguments, ExitStatus *status);
 PetscErrorCode CommandCompare(const Arguments *arguments, ExitStatus *status);

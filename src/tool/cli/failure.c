@@ -1,5 +1,5 @@
 #include "failure.h"
-#include "words.h"
+#include "text/words.h"
 #include <unistd.h>
 
 /* How long a rank that has failed waits for the others to fail too */

@@ -1,6 +1,6 @@
 #include "spelling.h"
 #include "failure.h"
-#include "vocabulary.h"
+#include "trial/vocabulary.h"
 
 enum {
   NEAR_MISS = 2 /* edits */

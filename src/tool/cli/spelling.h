@@ -3,7 +3,7 @@
 #define KSPSHADOW_TOOL_SPELLING_H
 
 #include "arguments.h"
-#include "system.h"
+#include "system/system.h"
 
 /* The values of -pc_type and of nested options such as -sub_pc_type, before PETSc meets them */
 PetscErrorCode SpellingCheckTypes(const Arguments *arguments);

@@ -3,7 +3,7 @@
 #define KSPSHADOW_TOOL_STUDY_H
 
 #include "arguments.h"
-#include "solver.h"
+#include "trial/solver.h"
 
 typedef struct {
   const Arguments *arguments;

@@ -1,5 +1,5 @@
 /* Problems that are given as matrices, not as differential equations */
-#include "gallery.h"
+#include "problem.h"
 
 static PetscScalar ImaginaryUnit(PETSC_UNUSED const Instance *instance, PETSC_UNUSED PetscInt i)
 {

@@ -1,7 +1,7 @@
 /* Turns gallery:NAME:key=value,... into a distributed system */
 #include "gallery.h"
-#include "rows.h"
-#include "words.h"
+#include "system/rows.h"
+#include "text/words.h"
 
 const Problem *GalleryProblem(int index)
 {
@@ -20,36 +20,6 @@ double GalleryUnknowns(const Problem *problem)
   const double m = (double)problem->size.value;
 
   return (m + (double)problem->extraLines) * pow(m, (double)problem->dimension - 1);
-}
-
-void RowAdd(Row *row, PetscInt column, PetscScalar value)
-{
-  if (row->column) {
-    row->column[row->count] = column;
-    row->value[row->count]  = value;
-  }
-  row->count++;
-}
-
-/* The output function of SplitMix64 (Steele, Lea and Flood 2014) */
-static uint64_t Mix(uint64_t z)
-{
-  z += 0x9e3779b97f4a7c15U;
-  z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9U;
-  z = (z ^ (z >> 27)) * 0x94d049bb133111ebU;
-  return z ^ (z >> 31);
-}
-
-PetscReal GalleryRandom(const Instance *instance, PetscInt i, PetscInt j)
-{
-  const uint64_t bits = Mix(Mix(Mix((uint64_t)instance->seed) + (uint64_t)i) + (uint64_t)j);
-
-  return (PetscReal)(((double)(bits >> 12) + 0.5) * 0x1p-52);
-}
-
-PetscScalar GalleryRandomRHS(const Instance *instance, PetscInt i)
-{
-  return GalleryRandom(instance, i, -1);
 }
 
 static PetscErrorCode FindProblem(MPI_Comm comm, const char name[], Problem *problem)

@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_TOOL_STENCIL_H
 #define KSPSHADOW_TOOL_STENCIL_H
 
-#include "gallery.h"
+#include "problem.h"
 
 /* -sum_d diffusion[d] u_dd + sum_d wind[d] u_d + reaction u, at one point of the unit square or cube */
 typedef struct {

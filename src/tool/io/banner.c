@@ -1,5 +1,5 @@
 #include "banner.h"
-#include "words.h"
+#include "text/words.h"
 #include <strings.h>
 
 typedef enum {

@@ -3,7 +3,7 @@
 #define KSPSHADOW_TOOL_COMPRESS_H
 
 #include "entries.h"
-#include "rows.h"
+#include "system/rows.h"
 
 /* Sums duplicates, and stores a zero on each missing diagonal entry, because PETSc's factorisations and SOR need it there */
 PetscErrorCode CompressEntries(const Entries *entries, Rows *rows, PetscInt64 *addedDiagonal);

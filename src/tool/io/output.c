@@ -1,5 +1,5 @@
 #include "output.h"
-#include "words.h"
+#include "text/words.h"
 #include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 #include "stream.h"
-#include "words.h"
+#include "text/words.h"
 #include <errno.h>
 
 /* What people download or export and mistake for a matrix file */

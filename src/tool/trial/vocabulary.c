@@ -1,6 +1,6 @@
 /* PETSc keeps no list of its options, but prints them under -help. So configure a scratch KSP under -help and listen. */
 #include "vocabulary.h"
-#include "words.h"
+#include "text/words.h"
 
 enum {
   MAX_OPTIONS = 2048,

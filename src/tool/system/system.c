@@ -1,7 +1,7 @@
 /* Rank 0 reads a file and hands out its rows. Whatever it refuses, every rank reports. */
 #include "gallery/gallery.h"
 #include "io/compress.h"
-#include "words.h"
+#include "text/words.h"
 
 enum {
   /* Memory goes by the number of rows, so a file may not claim many more of them than it has entries */

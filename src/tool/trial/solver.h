@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_TOOL_SOLVER_H
 #define KSPSHADOW_TOOL_SOLVER_H
 
-#include "system.h"
+#include "trial.h"
 
 enum {
   SOLVER_MAX_SETTINGS = 8,

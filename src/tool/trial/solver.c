@@ -1,6 +1,6 @@
 #include "solver.h"
 #include "vocabulary.h"
-#include "words.h"
+#include "text/words.h"
 #include <petsc/private/kspimpl.h>
 
 PetscErrorCode SolverIsOurs(KSP ksp, PetscBool *ours)

@@ -1,5 +1,5 @@
 /*
-  Linear systems, and trials of solvers on them: what the program, the tests and the benchmarks share.
+  Trials of solvers on linear systems: what the program, the tests and the benchmarks share.
 
     PetscCall(SystemLoad(comm, "gallery:convection3d:m=30", &system));
     PetscCall(TrialCreatePC(&system, PCILU, &pc));
@@ -8,29 +8,12 @@
 
   Everything is collective. Bad input is a PETSC_ERR_USER_INPUT on every rank, with a message of one line.
 */
-#ifndef KSPSHADOW_TOOL_SYSTEM_H
-#define KSPSHADOW_TOOL_SYSTEM_H
+#ifndef KSPSHADOW_TOOL_TRIAL_H
+#define KSPSHADOW_TOOL_TRIAL_H
 
-#include <kspshadow.h>
-#include <petscversions.h>
+#include "system/system.h"
 
-#define SYSTEM_DEFAULT "gallery:convection3d"
-#define TRIAL_RTOL     1e-8
-
-typedef struct {
-  Mat        A; /* AIJ, with every diagonal entry stored */
-  Vec        b;
-  PetscInt   n;
-  PetscInt64 nonzeros;       /* without the zeros added on the diagonal */
-  PetscInt64 addedDiagonal;  /* how many those are */
-  char       rhsOrigin[128]; /* where b comes from, in words */
-} System;
-
-/* source is a file or gallery:NAME[:key=value,...]. b is the problem's own, the vector after a binary matrix, or A*1. */
-PetscErrorCode SystemLoad(MPI_Comm comm, const char source[], System *system);
-/* Replaces b by a column of a file, counted from 1 */
-PetscErrorCode SystemLoadRHS(System *system, const char path[], PetscInt column);
-PetscErrorCode SystemDestroy(System *system);
+#define TRIAL_RTOL 1e-8
 
 typedef struct {
   KSPConvergedReason reason;

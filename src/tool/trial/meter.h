@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_TOOL_METER_H
 #define KSPSHADOW_TOOL_METER_H
 
-#include "system.h"
+#include "trial.h"
 
 /* Solves, and sets the trial's products, reductions, workVectors and seconds. The preconditioner must be set up. */
 PetscErrorCode MeterSolve(KSP ksp, Vec b, Vec x, const TrialWatcher *watcher, Trial *trial);

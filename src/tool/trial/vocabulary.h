@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_TOOL_VOCABULARY_H
 #define KSPSHADOW_TOOL_VOCABULARY_H
 
-#include "system.h"
+#include "system/system.h"
 
 /* The options of a KSP type and a PC type, each with its dash, are added to those known so far */
 PetscErrorCode VocabularyLearn(KSPType kspType, PCType pcType);

@@ -1,0 +1,25 @@
+/* Linear systems from files and from the gallery. Everything is collective, and bad input is a PETSC_ERR_USER_INPUT of one line. */
+#ifndef KSPSHADOW_TOOL_SYSTEM_H
+#define KSPSHADOW_TOOL_SYSTEM_H
+
+#include <kspshadow.h>
+#include <petscversions.h>
+
+#define SYSTEM_DEFAULT "gallery:convection3d"
+
+typedef struct {
+  Mat        A; /* AIJ, with every diagonal entry stored */
+  Vec        b;
+  PetscInt   n;
+  PetscInt64 nonzeros;       /* without the zeros added on the diagonal */
+  PetscInt64 addedDiagonal;  /* how many those are */
+  char       rhsOrigin[128]; /* where b comes from, in words */
+} System;
+
+/* source is a file or gallery:NAME[:key=value,...]. b is the problem's own, the vector after a binary matrix, or A*1. */
+PetscErrorCode SystemLoad(MPI_Comm comm, const char source[], System *system);
+/* Replaces b by a column of a file, counted from 1 */
+PetscErrorCode SystemLoadRHS(System *system, const char path[], PetscInt column);
+PetscErrorCode SystemDestroy(System *system);
+
+#endif
