@@ -4,7 +4,7 @@
     vectorwork [-m 96] [-types idrs,gpbicg] [-products 100] [-repeats 5]    a Markdown table
     vectorwork -scaling                                                     the time per product and unknown, from 10^5 to 10^7 unknowns
 */
-#include <kspshadow/private/frame.h>
+#include "../src/ksp/interface/frame.h"
 #include <trial/trial.h>
 
 #define MOST_TYPES 32
@@ -67,10 +67,10 @@ static PetscErrorCode InsertMeter(KSP ksp, PetscInt iteration, PETSC_UNUSED Pets
   Frame                   *frame;
 
   PetscFunctionBeginUser;
-  PetscCall(FrameFind(ksp, NULL, &frame));
-  if (frame && frame->sweep->kernel && iteration == 0) {
-    meter.kernel         = frame->sweep->kernel;
-    frame->sweep->kernel = &metered;
+  PetscCall(FrameFind(ksp, &frame));
+  if (frame && frame->runner.sweep.kernel && iteration == 0) {
+    meter.kernel               = frame->runner.sweep.kernel;
+    frame->runner.sweep.kernel = &metered;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,7 +11,7 @@ COMPLEX_PETSC_DIR ?= /usr/lib/petscdir/petsc-complex
 
 RUFF_FLAGS = --config config/ruff.toml --no-cache $(call sources,*.py)
 
-.PHONY: format lint lint-format lint-tidy lint-real lint-complex lint-python lint-shell objects
+.PHONY: format lint lint-format lint-tidy lint-real lint-complex lint-python lint-shell objects circles
 
 format:
 	$(CLANG_FORMAT) -i $(C_SOURCES) $(C_HEADERS)
@@ -35,9 +35,12 @@ lint-python:
 
 lint-complex: LINT_PETSC = PETSC_DIR=$(COMPLEX_PETSC_DIR) PETSC_ARCH=
 lint-real lint-complex: lint-%:
-	+@$(SUBMAKE) objects BUILD=$(BUILD)/lint/$* CFLAGS='-O2 -Werror' $(LINT_PETSC)
+	+@$(SUBMAKE) objects circles BUILD=$(BUILD)/lint/$* CFLAGS='-O2 -Werror' $(LINT_PETSC)
 
 objects: $(call objects,$(C_SOURCES))
+
+circles: $(PLUGIN_OBJECTS) $(TOOL_OBJECTS)
+	@scripts/check-circles.sh $^
 
 lint-tidy: $(C_SOURCES:%=$(BUILD)/lint/tidy/%)
 

@@ -124,12 +124,12 @@ static PetscErrorCode CheckWholeSpace(void)
 /* A run falls from 1 to the lowest norm in so many cycles, and then stays at a height. Gives the cycles there until it restarts, or 0. */
 static int CyclesUntilRestart(int falling, PetscReal lowest, PetscReal height)
 {
-  Frame      frame  = {0};
-  KSP_Shadow shadow = {.opening.norm = 1, .course.lowest = 1, .cycle.frame = &frame};
+  KSP_Shadow shadow = {.opening.norm = 1, .course.lowest = 1};
 
   for (int i = 1; i < 1000; i++) {
-    frame.rnorm = i <= falling ? PetscPowReal(lowest, (PetscReal)i / (PetscReal)falling) : height;
-    if (PolicyHasStrayed(&shadow)) return i - falling;
+    const PetscReal norm = i <= falling ? PetscPowReal(lowest, (PetscReal)i / (PetscReal)falling) : height;
+
+    if (PolicyHasStrayed(&shadow, norm)) return i - falling;
   }
   return 0;
 }

@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_COMPOSITE_H
 #define KSPSHADOW_COMPOSITE_H
 
-#include <kspshadow/private/frame.h>
+#include <kspshadow/private/run.h>
 
 typedef struct {
   PetscInt  singles, doubles; /* 1x1 and 2x2 steps of this solve */
@@ -21,6 +21,6 @@ static inline PetscBool CompositeIsSingular(PetscScalar determinant, PetscScalar
   return (PetscBool)(PetscAbsScalar(determinant) <= 100 * PETSC_MACHINE_EPSILON * PetscAbsScalar(term));
 }
 
-PetscErrorCode CompositeView(Frame *, PetscViewer);
+PetscErrorCode CompositeView(Run *, PetscViewer);
 
 #endif

@@ -8,12 +8,12 @@
 #ifndef KSPSHADOW_CYCLE_H
 #define KSPSHADOW_CYCLE_H
 
-#include <kspshadow/private/frame.h>
+#include <kspshadow/private/run.h>
 
 #define MAX_DEGREE 32
 
 typedef struct {
-  Frame   *frame;
+  Run     *run;
   PetscInt s, level;
   PetscInt known;                 /* columns of U that are not 0 */
   PetscInt maxS, maxLevel;        /* what the arrays have room for */
@@ -41,7 +41,7 @@ static inline PetscScalar *CycleColumn(const Cycle *cycle, PetscScalar *matrix, 
 }
 
 /* cycle.c */
-PetscErrorCode CyclePrepare(Cycle *, Frame *, PetscInt maxS, PetscInt maxLevel);
+PetscErrorCode CyclePrepare(Cycle *, Run *, PetscInt maxS, PetscInt maxLevel);
 PetscErrorCode CycleTake(Cycle *, PetscInt s, PetscInt level);
 void           CycleForgetVectors(Cycle *);
 PetscErrorCode CycleReset(Cycle *);

@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_METHODS_H
 #define KSPSHADOW_METHODS_H
 
-#include <kspshadow/private/frame.h>
+#include <kspshadow/private/run.h>
 
 #define FOR_EACH_METHOD(DO) \
   DO(methodShadow) \
@@ -22,5 +22,9 @@
 
 #define DECLARE_METHOD(method) extern const Method method;
 FOR_EACH_METHOD(DECLARE_METHOD)
+
+/* The way from a KSP to a method's context, for its functions that are no plain parameter */
+PetscErrorCode MethodFind(KSP, const Method *, Run **);
+PetscErrorCode MethodGet(KSP, const Method *, Run **);
 
 #endif

@@ -5,7 +5,7 @@
 #ifndef KSPSHADOW_QUASI_H
 #define KSPSHADOW_QUASI_H
 
-#include <kspshadow/private/frame.h>
+#include <kspshadow/private/run.h>
 
 typedef struct {
   PetscReal tau;      /* the quasi-residual norm */
@@ -13,8 +13,8 @@ typedef struct {
   Term      lead;     /* the parent's iterate minus the frame's */
 } Quasi;
 
-PetscErrorCode QuasiStart(Quasi *, Frame *);
+PetscErrorCode QuasiStart(Quasi *, Run *);
 void           QuasiWeigh(Quasi *, PetscReal parentNorm, PetscReal *oldShare, PetscReal *newShare);
-PetscErrorCode QuasiStep(Quasi *, Frame *, Term step, Term change, PetscReal parentNorm);
+PetscErrorCode QuasiStep(Quasi *, Run *, Term step, Term change, PetscReal parentNorm);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_TWOSIDED_H
 #define KSPSHADOW_TWOSIDED_H
 
-#include <kspshadow/private/frame.h>
+#include <kspshadow/private/run.h>
 
 /* Zeroed when a run starts */
 typedef struct {
@@ -16,14 +16,14 @@ typedef struct {
   rho = rt^H r may sink to rounding level without a collapse. BiCG often converges all the same, and a restart would cost it dearly, but it
   may also wander for ever. So it is given as many steps again as it has had, from then and from each new lowest norm.
 */
-static inline PetscErrorCode TwoSidedCheck(TwoSided *watch, Frame *frame, PetscScalar rho, PetscReal rnorm, PetscReal rtnorm)
+static inline PetscErrorCode TwoSidedCheck(TwoSided *watch, Run *run, PetscScalar rho, PetscReal rnorm, PetscReal rtnorm)
 {
   PetscFunctionBegin;
   if (watch->steps++ == 0 || rnorm < watch->lowest) watch->lowest = rnorm;
   if (!watch->sunk || rnorm == watch->lowest) watch->lastSound = watch->steps;
   if (PetscAbsScalar(rho) <= PETSC_MACHINE_EPSILON * rnorm * rtnorm) watch->sunk = PETSC_TRUE;
-  if (watch->steps - watch->lastSound > watch->lastSound) PetscCall(FrameBreakdown(frame, "the inner product of the residual with the shadow residual"));
-  else PetscCall(FrameCheckLanczos(frame, PetscAbsScalar(rho), rnorm));
+  if (watch->steps - watch->lastSound > watch->lastSound) PetscCall(RunBreakdown(run, "the inner product of the residual with the shadow residual"));
+  else PetscCall(RunCheckLanczos(run, PetscAbsScalar(rho), rnorm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,6 @@
 /* Registers the types with PETSc */
 #include <kspshadow/private/methods.h>
+#include "frame.h"
 
 #define DEFINE_CONSTRUCTOR(method) \
   static PetscErrorCode KSPCreate_##method(KSP ksp) \

@@ -1,57 +1,101 @@
 /* The options that every type has */
-#include "internal.h"
+#include "frame.h"
 
 static const char *const spaceNames[]     = {"uniform", "signs", "gaussian", "residual", "KSPShadowSpaceType", "KSP_SHADOW_SPACE_", NULL};
 static const char *const smoothingNames[] = {"none", "mr", "KSPShadowSmoothingType", "KSP_SHADOW_SMOOTHING_", NULL};
 
-PetscErrorCode FrameSetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
-{
-  const KSP ksp = frame->ksp;
-  PetscEnum choice;
-  PetscInt  number;
-  PetscReal cost;
-  PetscBool flag, set;
+static const Parameter spaceParameter = {
+    .option = "-ksp_shadow_space",
+    .setter = "KSPShadowSetSpace",
+    .help   = "How the shadow vectors are drawn",
+    .kind   = PARAMETER_ENUM,
+    .common = PETSC_TRUE,
+    .offset = offsetof(Settings, space),
+    .names  = spaceNames,
+};
 
-  PetscFunctionBegin;
-  PetscCall(PetscOptionsEnum("-ksp_shadow_space", "How the shadow vectors are drawn", "KSPShadowSetSpace", spaceNames, (PetscEnum)frame->options.space, &choice,
-                             &set));
-  if (set) PetscCall(KSPShadowSetSpace(ksp, (KSPShadowSpaceType)choice));
-  PetscCall(PetscOptionsInt("-ksp_shadow_seed", "Seed of the shadow vectors", "KSPShadowSetSeed", frame->options.seed, &number, &set));
-  if (set) PetscCall(KSPShadowSetSeed(ksp, number));
-  PetscCall(PetscOptionsEnum("-ksp_shadow_smoothing", "Residual smoothing", "KSPShadowSetSmoothing", smoothingNames, (PetscEnum)frame->options.smoothing,
-                             &choice, &set));
-  if (set) PetscCall(KSPShadowSetSmoothing(ksp, (KSPShadowSmoothingType)choice));
-  PetscCall(
-      PetscOptionsBool("-ksp_shadow_verify", "Check the true residual before reporting convergence", "KSPShadowSetVerify", frame->options.verify, &flag, &set));
-  if (set) PetscCall(KSPShadowSetVerify(ksp, flag));
-  PetscCall(PetscOptionsInt("-ksp_shadow_max_restarts", "Most restarts after a breakdown or a drift", "KSPShadowSetMaxRestarts", frame->options.maxRestarts,
-                            &number, &set));
-  if (set) PetscCall(KSPShadowSetMaxRestarts(ksp, number));
-  PetscCall(PetscOptionsBool("-ksp_shadow_fused", "Fuse the work on host vectors", "KSPShadowSetFused", frame->options.fused, &flag, &set));
-  if (set) PetscCall(KSPShadowSetFused(ksp, flag));
-  PetscCall(PetscOptionsReal("-ksp_shadow_product_cost", "Cost of a preconditioned product in vector updates, or -1 to estimate it", "KSPShadowSetProductCost",
-                             frame->options.productCost, &cost, &set));
-  if (set) PetscCall(KSPShadowSetProductCost(ksp, cost));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+static const Parameter seedParameter = {
+    .option = "-ksp_shadow_seed",
+    .setter = "KSPShadowSetSeed",
+    .help   = "Seed of the shadow vectors",
+    .kind   = PARAMETER_INT,
+    .common = PETSC_TRUE,
+    .offset = offsetof(Settings, seed),
+    .least  = PETSC_MIN_INT,
+    .most   = PETSC_MAX_INT,
+};
+
+static const Parameter smoothingParameter = {
+    .option       = "-ksp_shadow_smoothing",
+    .setter       = "KSPShadowSetSmoothing",
+    .help         = "Residual smoothing",
+    .kind         = PARAMETER_ENUM,
+    .common       = PETSC_TRUE,
+    .offset       = offsetof(Settings, smoothing),
+    .names        = smoothingNames,
+    .fixedInSolve = PETSC_TRUE,
+};
+
+static const Parameter verifyParameter = {
+    .option = "-ksp_shadow_verify",
+    .setter = "KSPShadowSetVerify",
+    .help   = "Check the true residual before reporting convergence",
+    .kind   = PARAMETER_BOOL,
+    .common = PETSC_TRUE,
+    .offset = offsetof(Settings, verify),
+};
+
+static const Parameter maxRestartsParameter = {
+    .option = "-ksp_shadow_max_restarts",
+    .setter = "KSPShadowSetMaxRestarts",
+    .help   = "Most restarts after a breakdown or a drift",
+    .kind   = PARAMETER_INT,
+    .common = PETSC_TRUE,
+    .offset = offsetof(Settings, maxRestarts),
+    .most   = PETSC_MAX_INT,
+};
+
+static const Parameter fusedParameter = {
+    .option = "-ksp_shadow_fused",
+    .setter = "KSPShadowSetFused",
+    .help   = "Fuse the work on host vectors",
+    .kind   = PARAMETER_BOOL,
+    .common = PETSC_TRUE,
+    .offset = offsetof(Settings, fused),
+};
+
+static const Parameter productCostParameter = {
+    .option    = "-ksp_shadow_product_cost",
+    .setter    = "KSPShadowSetProductCost",
+    .help      = "Cost of a preconditioned product in vector updates, or -1 to estimate it",
+    .kind      = PARAMETER_REAL,
+    .common    = PETSC_TRUE,
+    .offset    = offsetof(Settings, productCost),
+    .most      = PETSC_MAX_INT,
+    .decidable = PETSC_TRUE,
+};
+
+const Parameter *const commonParameters[] = {&spaceParameter,       &seedParameter,  &smoothingParameter,   &verifyParameter,
+                                             &maxRestartsParameter, &fusedParameter, &productCostParameter, NULL};
 
 PetscErrorCode FrameViewSettings(const Frame *frame, PetscViewer viewer)
 {
-  const char *sweeps = frame->options.fused ? "fused" : "plain";
-  PetscInt    vectors;
+  const Settings *settings = &frame->settings;
+  const Runner   *runner   = &frame->runner;
+  const char     *sweeps   = settings->fused ? "fused" : "plain";
+  const PetscInt  vectors  = RunnerCountVectors(runner);
 
   PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  shadow space %s, seed %" PetscInt_FMT ", smoothing %s\n", spaceNames[frame->options.space], frame->options.seed,
-                                   smoothingNames[frame->options.smoothing]));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  true residual %s, maximum restarts %" PetscInt_FMT "\n", frame->options.verify ? "verified" : "not verified",
-                                   frame->options.maxRestarts));
-  PetscCall(KSPShadowGetWorkVectors(frame->ksp, &vectors));
-  if (frame->sweep->kernel)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  fused sweeps (%s), %" PetscInt_FMT " work vectors\n", frame->sweep->kernel->name, vectors));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  shadow space %s, seed %" PetscInt_FMT ", smoothing %s\n", spaceNames[settings->space], settings->seed,
+                                   smoothingNames[settings->smoothing]));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  true residual %s, maximum restarts %" PetscInt_FMT "\n", settings->verify ? "verified" : "not verified",
+                                   settings->maxRestarts));
+  if (runner->sweep.kernel)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  fused sweeps (%s), %" PetscInt_FMT " work vectors\n", runner->sweep.kernel->name, vectors));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  %s sweeps, %" PetscInt_FMT " work vectors\n", vectors ? "plain" : sweeps, vectors));
-  if (frame->options.productCost >= 0 || frame->estimatedCost > 0)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  product cost %g vector updates (%s)\n", (double)FrameProductCost(frame),
-                                     frame->options.productCost >= 0 ? "given" : "estimated"));
+  if (settings->productCost >= 0 || runner->op.cost > 0)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  product cost %g vector updates (%s)\n", (double)RunnerProductCost(runner),
+                                     settings->productCost >= 0 ? "given" : "estimated"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -69,14 +113,7 @@ PetscErrorCode FrameViewSettings(const Frame *frame, PetscViewer viewer)
 @*/
 PetscErrorCode KSPShadowSetSpace(KSP ksp, KSPShadowSpaceType space)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, NULL, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "The shadow space", (PetscInt)space, KSP_SHADOW_SPACE_UNIFORM, KSP_SHADOW_SPACE_RESIDUAL));
-  frame->options.space = space;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &spaceParameter, &space);
 }
 
 /*@
@@ -88,13 +125,7 @@ PetscErrorCode KSPShadowSetSpace(KSP ksp, KSPShadowSpaceType space)
 @*/
 PetscErrorCode KSPShadowGetSpace(KSP ksp, KSPShadowSpaceType *space)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(space, 2);
-  PetscCall(FrameGet(ksp, NULL, &frame));
-  *space = frame->options.space;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &spaceParameter, space);
 }
 
 /*@
@@ -111,14 +142,7 @@ PetscErrorCode KSPShadowGetSpace(KSP ksp, KSPShadowSpaceType *space)
 @*/
 PetscErrorCode KSPShadowSetSeed(KSP ksp, PetscInt seed)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, NULL, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscValidLogicalCollectiveInt(ksp, seed, 2);
-  frame->options.seed = seed;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &seedParameter, &seed);
 }
 
 /*@
@@ -130,13 +154,7 @@ PetscErrorCode KSPShadowSetSeed(KSP ksp, PetscInt seed)
 @*/
 PetscErrorCode KSPShadowGetSeed(KSP ksp, PetscInt *seed)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(seed, 2);
-  PetscCall(FrameGet(ksp, NULL, &frame));
-  *seed = frame->options.seed;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &seedParameter, seed);
 }
 
 /*@
@@ -153,15 +171,7 @@ PetscErrorCode KSPShadowGetSeed(KSP ksp, PetscInt *seed)
 @*/
 PetscErrorCode KSPShadowSetSmoothing(KSP ksp, KSPShadowSmoothingType smoothing)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, NULL, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "The smoothing", (PetscInt)smoothing, KSP_SHADOW_SMOOTHING_NONE, KSP_SHADOW_SMOOTHING_MR));
-  PetscCheck(!frame->solving, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "The smoothing cannot change during a solve");
-  frame->options.smoothing = smoothing;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &smoothingParameter, &smoothing);
 }
 
 /*@
@@ -173,13 +183,7 @@ PetscErrorCode KSPShadowSetSmoothing(KSP ksp, KSPShadowSmoothingType smoothing)
 @*/
 PetscErrorCode KSPShadowGetSmoothing(KSP ksp, KSPShadowSmoothingType *smoothing)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(smoothing, 2);
-  PetscCall(FrameGet(ksp, NULL, &frame));
-  *smoothing = frame->options.smoothing;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &smoothingParameter, smoothing);
 }
 
 /*@
@@ -196,14 +200,7 @@ PetscErrorCode KSPShadowGetSmoothing(KSP ksp, KSPShadowSmoothingType *smoothing)
 @*/
 PetscErrorCode KSPShadowSetVerify(KSP ksp, PetscBool verify)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, NULL, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscValidLogicalCollectiveBool(ksp, verify, 2);
-  frame->options.verify = verify;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &verifyParameter, &verify);
 }
 
 /*@
@@ -215,13 +212,7 @@ PetscErrorCode KSPShadowSetVerify(KSP ksp, PetscBool verify)
 @*/
 PetscErrorCode KSPShadowGetVerify(KSP ksp, PetscBool *verify)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(verify, 2);
-  PetscCall(FrameGet(ksp, NULL, &frame));
-  *verify = frame->options.verify;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &verifyParameter, verify);
 }
 
 /*@
@@ -238,14 +229,7 @@ PetscErrorCode KSPShadowGetVerify(KSP ksp, PetscBool *verify)
 @*/
 PetscErrorCode KSPShadowSetMaxRestarts(KSP ksp, PetscInt restarts)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, NULL, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "-ksp_shadow_max_restarts", restarts, 0, PETSC_MAX_INT));
-  frame->options.maxRestarts = restarts;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &maxRestartsParameter, &restarts);
 }
 
 /*@
@@ -257,13 +241,7 @@ PetscErrorCode KSPShadowSetMaxRestarts(KSP ksp, PetscInt restarts)
 @*/
 PetscErrorCode KSPShadowGetMaxRestarts(KSP ksp, PetscInt *restarts)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(restarts, 2);
-  PetscCall(FrameGet(ksp, NULL, &frame));
-  *restarts = frame->options.maxRestarts;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &maxRestartsParameter, restarts);
 }
 
 /*@
@@ -280,14 +258,7 @@ PetscErrorCode KSPShadowGetMaxRestarts(KSP ksp, PetscInt *restarts)
 @*/
 PetscErrorCode KSPShadowSetFused(KSP ksp, PetscBool fused)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, NULL, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscValidLogicalCollectiveBool(ksp, fused, 2);
-  frame->options.fused = fused;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &fusedParameter, &fused);
 }
 
 /*@
@@ -299,13 +270,7 @@ PetscErrorCode KSPShadowSetFused(KSP ksp, PetscBool fused)
 @*/
 PetscErrorCode KSPShadowGetFused(KSP ksp, PetscBool *fused)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(fused, 2);
-  PetscCall(FrameGet(ksp, NULL, &frame));
-  *fused = frame->options.fused;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &fusedParameter, fused);
 }
 
 /*@
@@ -325,16 +290,7 @@ PetscErrorCode KSPShadowGetFused(KSP ksp, PetscBool *fused)
 @*/
 PetscErrorCode KSPShadowSetProductCost(KSP ksp, PetscReal cost)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, NULL, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(cost == PETSC_DECIDE || (cost >= 0 && cost <= PETSC_MAX_REAL), PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_OUTOFRANGE,
-             "-ksp_shadow_product_cost is %g, and must be finite and not negative, or -1 to estimate it", (double)cost);
-  PetscValidLogicalCollectiveReal(ksp, cost, 2);
-  frame->options.productCost = cost;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &productCostParameter, &cost);
 }
 
 /*@
@@ -346,11 +302,5 @@ PetscErrorCode KSPShadowSetProductCost(KSP ksp, PetscReal cost)
 @*/
 PetscErrorCode KSPShadowGetProductCost(KSP ksp, PetscReal *cost)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(cost, 2);
-  PetscCall(FrameGet(ksp, NULL, &frame));
-  *cost = frame->options.productCost;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &productCostParameter, cost);
 }

@@ -15,41 +15,41 @@ typedef struct {
 
 static const char *const ruleNames[] = {"estimate", "exact", "KSPShadowCSCGSStep", "KSP_SHADOW_CSCGS_", NULL};
 
-static KSP_CSCGS *Context(const Frame *frame)
+static KSP_CSCGS *Context(Run *run)
 {
-  return frame->data;
+  return run->data;
 }
 
-static PetscErrorCode Prepare(Frame *frame)
+static PetscErrorCode Prepare(Run *run)
 {
-  KSP_CSCGS *const m = Context(frame);
+  KSP_CSCGS *const m = Context(run);
 
   PetscFunctionBegin;
   CompositeClear(&m->steps);
-  frame->degree = 4;
-  PetscCall(FrameTakeEach(frame, &m->u, &m->p, &m->e, &m->b, &m->q, &m->c, &m->s, &m->d, &m->v, &m->w, &m->h));
-  PetscCall(FrameUseShadowSpace(frame, 1));
+  RunSetDegree(run, 4);
+  PetscCall(RunTakeEach(run, &m->u, &m->p, &m->e, &m->b, &m->q, &m->c, &m->s, &m->d, &m->v, &m->w, &m->h));
+  PetscCall(RunUseShadowSpace(run, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* v = u - f1 b - f2 c; w = (a r - e) - f1 c - f2 d; h = f1 (u + v) + f2 (a r - e + w), the 2x2 step of x for this zeta and d */
-static PetscErrorCode QueueDoubleStep(Frame *frame, PetscScalar zeta, PetscScalar delta, Term d)
+static PetscErrorCode QueueDoubleStep(Run *run, PetscScalar zeta, PetscScalar delta, Term d)
 {
-  KSP_CSCGS *const  m  = Context(frame);
+  KSP_CSCGS *const  m  = Context(run);
   const PetscScalar f1 = zeta / delta, f2 = m->theta / delta;
 
   PetscFunctionBegin;
-  PetscCall(SweepSet(frame->sweep, m->v, {1, m->u}, {-f1, m->b}, {-f2, m->c}));
-  PetscCall(SweepSet(frame->sweep, m->w, {m->a, frame->r}, {-1, m->e}, {-f1, m->c}, {-f2 * d.c, d.v}));
-  PetscCall(SweepSet(frame->sweep, m->h, {f1, m->u}, {f1, m->v}, {f2 * m->a, frame->r}, {-f2, m->e}, {f2, m->w}));
+  PetscCall(SweepSet(run->sweep, m->v, {1, m->u}, {-f1, m->b}, {-f2, m->c}));
+  PetscCall(SweepSet(run->sweep, m->w, {m->a, run->r}, {-1, m->e}, {-f1, m->c}, {-f2 * d.c, d.v}));
+  PetscCall(SweepSet(run->sweep, m->h, {f1, m->u}, {f1, m->v}, {f2 * m->a, run->r}, {-f2, m->e}, {f2, m->w}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Takes a 2x2 step if the 1x1 step would peak above the residuals before and after it. On success h is that step, and d is B h. */
-static PetscErrorCode TryDoubleStep(Frame *frame, PetscBool *taken)
+static PetscErrorCode TryDoubleStep(Run *run, PetscBool *taken)
 {
-  KSP_CSCGS *const  m        = Context(frame);
-  Sweep *const      sweep    = frame->sweep;
+  KSP_CSCGS *const  m        = Context(run);
+  Sweep *const      sweep    = run->sweep;
   const PetscBool   forced   = m->steps.forceDouble;
   const PetscBool   estimate = (PetscBool)(m->rule == KSP_SHADOW_CSCGS_ESTIMATE && !forced);
   const PetscReal   a2       = AbsSquared(m->a);
@@ -59,33 +59,33 @@ static PetscErrorCode TryDoubleStep(Frame *frame, PetscBool *taken)
 
   PetscFunctionBegin;
   *taken = PETSC_FALSE;
-  if (!forced && (m->snorm < a2 * frame->rnorm || m->theta == (PetscScalar)0)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!forced && (m->snorm < a2 * RunNorm(run) || m->theta == (PetscScalar)0)) PetscFunctionReturn(PETSC_SUCCESS);
   if (estimate) {
     /* With kappa s for B s, the residual after the step is at most nu = ||r|| + |kappa| ||h|| */
     if (CompositeIsSingular(deltaHat, m->theta * m->theta)) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(QueueDoubleStep(frame, m->kappa * m->theta, deltaHat, (Term){m->kappa, m->s}));
+    PetscCall(QueueDoubleStep(run, m->kappa * m->theta, deltaHat, (Term){m->kappa, m->s}));
     PetscCall(SweepNorm(sweep, m->h, &nu));
-    FrameCall(frame, FrameReduce(frame));
-    nu = frame->rnorm + PetscAbsScalar(m->kappa) * nu;
+    RunCall(run, RunReduce(run));
+    nu = RunNorm(run) + PetscAbsScalar(m->kappa) * nu;
     if (m->snorm < a2 * nu) PetscFunctionReturn(PETSC_SUCCESS);
   }
 
   m->steps.aborted++;
-  FrameCall(frame, FrameMult(frame, m->s, m->d));
+  RunCall(run, RunMult(run, m->s, m->d));
   PetscCall(SweepProject(sweep, m->d, 1, &zeta));
-  FrameCall(frame, FrameReduce(frame));
+  RunCall(run, RunReduce(run));
   zeta  = zeta / m->rho + 2 * m->theta * m->t; /* t is 0 in exact arithmetic; without it the method often fails */
   delta = m->a * zeta - m->theta * m->theta;
   if (CompositeIsSingular(delta, m->theta * m->theta)) PetscFunctionReturn(PETSC_SUCCESS);
   if (estimate && AbsSquared(delta / deltaHat) * m->snorm < a2 * nu) PetscFunctionReturn(PETSC_SUCCESS);
 
-  PetscCall(QueueDoubleStep(frame, zeta, delta, (Term){1, m->d}));
-  FrameCall(frame, FrameMult(frame, m->h, m->d));
+  PetscCall(QueueDoubleStep(run, zeta, delta, (Term){1, m->d}));
+  RunCall(run, RunMult(run, m->h, m->d));
   if (!estimate && !forced) {
     /* The exact rule looks at r - B h itself; the scratch vector is free between products */
-    PetscCall(SweepSet(sweep, frame->scratch, {1, frame->r}, {-1, m->d}));
-    PetscCall(SweepNorm(sweep, frame->scratch, &nu));
-    FrameCall(frame, FrameReduce(frame));
+    PetscCall(SweepSet(sweep, run->scratch, {1, run->r}, {-1, m->d}));
+    PetscCall(SweepNorm(sweep, run->scratch, &nu));
+    RunCall(run, RunReduce(run));
     if (m->snorm < a2 * nu) PetscFunctionReturn(PETSC_SUCCESS);
   }
   m->steps.aborted--;
@@ -93,48 +93,48 @@ static PetscErrorCode TryDoubleStep(Frame *frame, PetscBool *taken)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SingleStep(Frame *frame)
+static PetscErrorCode SingleStep(Run *run)
 {
-  KSP_CSCGS *const m     = Context(frame);
-  Sweep *const     sweep = frame->sweep;
+  KSP_CSCGS *const m     = Context(run);
+  Sweep *const     sweep = run->sweep;
   PetscScalar      alpha, beta;
 
   PetscFunctionBegin;
-  FrameCall(frame, FrameDivide(frame, "the pivot sigma", 1, m->a, 0, &alpha));
-  FrameCall(frame, FrameCheckStep(frame, "the pivot sigma", AbsSquared(alpha) * m->snorm));
+  RunCall(run, RunDivide(run, "the pivot sigma", 1, m->a, 0, &alpha));
+  RunCall(run, RunCheckStep(run, "the pivot sigma", AbsSquared(alpha) * m->snorm));
   m->steps.singles++;
   beta = m->theta * alpha * alpha; /* <r'>, since r' = s / a^2 */
-  PetscCall(FrameStep(frame, {alpha, m->u}, {alpha * alpha, m->q}));
-  PetscCall(SweepAdd(sweep, frame->r, {-alpha, m->e}, {-alpha * alpha, m->c}));
-  PetscCall(FrameMark(frame, frame->r));
-  PetscCall(SweepSet(sweep, m->u, {1, frame->r}, {beta * alpha, m->q}));
+  PetscCall(RunStep(run, {alpha, m->u}, {alpha * alpha, m->q}));
+  PetscCall(SweepAdd(sweep, run->r, {-alpha, m->e}, {-alpha * alpha, m->c}));
+  PetscCall(RunMark(run, run->r));
+  PetscCall(SweepSet(sweep, m->u, {1, run->r}, {beta * alpha, m->q}));
   PetscCall(SweepSet(sweep, m->p, {1, m->u}, {beta * alpha, m->q}, {beta * beta, m->p}));
-  FrameCall(frame, FrameMult(frame, m->u, m->e));
+  RunCall(run, RunMult(run, m->u, m->e));
   PetscCall(SweepSet(sweep, m->b, {1, m->e}, {beta * alpha, m->c}, {beta * beta, m->b}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DoubleStep(Frame *frame)
+static PetscErrorCode DoubleStep(Run *run)
 {
-  KSP_CSCGS *const m     = Context(frame);
-  Sweep *const     sweep = frame->sweep;
+  KSP_CSCGS *const m     = Context(run);
+  Sweep *const     sweep = run->sweep;
   PetscScalar      g1, g2;
 
   PetscFunctionBegin;
   m->steps.doubles++;
-  PetscCall(FrameStep(frame, {1, m->h}));
-  PetscCall(SweepAdd(sweep, frame->r, {-1, m->d}));
-  PetscCall(FrameMark(frame, frame->r));
-  PetscCall(SweepProject(sweep, frame->r, 1, &g1));
-  FrameCall(frame, FrameReduce(frame));
+  PetscCall(RunStep(run, {1, m->h}));
+  PetscCall(SweepAdd(sweep, run->r, {-1, m->d}));
+  PetscCall(RunMark(run, run->r));
+  PetscCall(SweepProject(sweep, run->r, 1, &g1));
+  RunCall(run, RunReduce(run));
   g1 /= m->rho;
-  FrameCall(frame, FrameDivide(frame, "theta", m->a * g1, m->theta, 0, &g2));
+  RunCall(run, RunDivide(run, "theta", m->a * g1, m->theta, 0, &g2));
 
   /* u' = r' + g1 v + g2 w; p' = u' + g1 (v + g1 p + g2 q) + g2 (w + g1 q + g2 s) */
-  PetscCall(SweepSet(sweep, m->u, {1, frame->r}, {g1, m->v}, {g2, m->w}));
+  PetscCall(SweepSet(sweep, m->u, {1, run->r}, {g1, m->v}, {g2, m->w}));
   PetscCall(SweepSet(sweep, m->p, {1, m->u}, {g1, m->v}, {g2, m->w}, {g1 * g1, m->p}, {2 * g1 * g2, m->q}, {g2 * g2, m->s}));
-  FrameCall(frame, FrameMult(frame, m->u, m->e));
-  PetscCall(FrameMult(frame, m->p, m->b));
+  RunCall(run, RunMult(run, m->u, m->e));
+  PetscCall(RunMult(run, m->p, m->b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,66 +147,67 @@ static void RaiseKappa(KSP_CSCGS *m, PetscReal productNorm, PetscReal norm)
 }
 
 /* A 1x1 step has 2 products and 2 or 3 reductions, a 2x2 step 5 and 5. An aborted one adds 1 product, or 2 under the exact rule. */
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode Iterate(Run *run)
 {
-  KSP_CSCGS *const m     = Context(frame);
-  Sweep *const     sweep = frame->sweep;
-  const Vec        r     = frame->r;
+  KSP_CSCGS *const m     = Context(run);
+  Sweep *const     sweep = run->sweep;
+  const Vec        r     = run->r;
   PetscScalar      sigma, pHe, rHe;
   PetscReal        enorm, qnorm, cnorm;
   PetscBool        twice, first = PETSC_TRUE;
 
   PetscFunctionBegin;
-  FrameCall(frame, FrameMult(frame, r, m->e));
+  RunCall(run, RunMult(run, r, m->e));
   PetscCall(SweepSet(sweep, m->u, {1, r}));
   PetscCall(SweepSet(sweep, m->p, {1, r}));
   PetscCall(SweepSet(sweep, m->b, {1, m->e}));
   PetscCall(SweepDot(sweep, r, m->e, &rHe));
   PetscCall(SweepNorm(sweep, m->e, &enorm));
-  for (; !frame->halt; first = PETSC_FALSE) {
+  for (; !RunHasEnded(run); first = PETSC_FALSE) {
     PetscCall(SweepProject(sweep, r, 1, &m->rho));
     PetscCall(SweepProject(sweep, m->b, 1, &sigma));
     PetscCall(SweepProject(sweep, m->e, 1, &pHe));
-    FrameCall(frame, FrameReduce(frame));
-    FrameCall(frame, FrameCheckLanczos(frame, PetscAbsScalar(m->rho), frame->rnorm));
+    RunCall(run, RunReduce(run));
+    RunCall(run, RunCheckLanczos(run, PetscAbsScalar(m->rho), RunNorm(run)));
     m->a = sigma / m->rho;
     m->t = m->a - pHe / m->rho;
-    if (first) m->kappa = (rHe == (PetscScalar)0 ? 1 : rHe / PetscAbsScalar(rHe)) * (enorm / frame->rnorm);
+    if (first) m->kappa = (rHe == (PetscScalar)0 ? 1 : rHe / PetscAbsScalar(rHe)) * (enorm / RunNorm(run));
 
     /* q = a u - b; s = a^2 r - a e - B q, which is a^2 times the residual after a 1x1 step */
     PetscCall(SweepSet(sweep, m->q, {m->a, m->u}, {-1, m->b}));
     PetscCall(SweepNorm(sweep, m->q, &qnorm));
-    FrameCall(frame, FrameMult(frame, m->q, m->c));
+    RunCall(run, RunMult(run, m->q, m->c));
     PetscCall(SweepSet(sweep, m->s, {m->a * m->a, r}, {-m->a, m->e}, {-1, m->c}));
     PetscCall(SweepNorm(sweep, m->c, &cnorm));
     PetscCall(SweepNorm(sweep, m->s, &m->snorm));
     PetscCall(SweepProject(sweep, m->s, 1, &m->theta));
-    FrameCall(frame, FrameReduce(frame));
+    RunCall(run, RunReduce(run));
     m->theta /= m->rho;
     RaiseKappa(m, cnorm, qnorm);
 
-    FrameCall(frame, TryDoubleStep(frame, &twice));
-    PetscCall(twice ? DoubleStep(frame) : SingleStep(frame));
+    RunCall(run, TryDoubleStep(run, &twice));
+    PetscCall(twice ? DoubleStep(run) : SingleStep(run));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
-{
-  PetscEnum rule;
-  PetscBool set;
+static const Parameter ruleParameter = {
+    .option = "-ksp_cscgs_step",
+    .setter = "KSPShadowCSCGSSetStep",
+    .help   = "How a 2x2 step is chosen",
+    .owner  = KSPSHADOW_CSCGS,
+    .kind   = PARAMETER_ENUM,
+    .offset = offsetof(KSP_CSCGS, rule),
+    .names  = ruleNames,
+};
 
-  PetscFunctionBegin;
-  PetscCall(PetscOptionsEnum("-ksp_cscgs_step", "How a 2x2 step is chosen", "KSPShadowCSCGSSetStep", ruleNames, (PetscEnum)Context(frame)->rule, &rule, &set));
-  if (set) PetscCall(KSPShadowCSCGSSetStep(frame->ksp, (KSPShadowCSCGSStep)rule));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+static const Parameter *const parameters[] = {&ruleParameter, NULL};
 
-static PetscErrorCode View(Frame *frame, PetscViewer viewer)
+static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
   PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  step rule %s\n", ruleNames[Context(frame)->rule]));
-  PetscCall(CompositeView(frame, viewer));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  step rule %s\n", ruleNames[Context(run)->rule]));
+  PetscCall(CompositeView(run, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,14 +225,7 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
 @*/
 PetscErrorCode KSPShadowCSCGSSetStep(KSP ksp, KSPShadowCSCGSStep rule)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodCSCGS, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "The step rule", (PetscInt)rule, KSP_SHADOW_CSCGS_ESTIMATE, KSP_SHADOW_CSCGS_EXACT));
-  Context(frame)->rule = rule;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &ruleParameter, &rule);
 }
 
 /*@
@@ -243,13 +237,7 @@ PetscErrorCode KSPShadowCSCGSSetStep(KSP ksp, KSPShadowCSCGSStep rule)
 @*/
 PetscErrorCode KSPShadowCSCGSGetStep(KSP ksp, KSPShadowCSCGSStep *rule)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(rule, 2);
-  PetscCall(FrameGet(ksp, &methodCSCGS, &frame));
-  *rule = Context(frame)->rule;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &ruleParameter, rule);
 }
 
 /*MC
@@ -266,10 +254,11 @@ PetscErrorCode KSPShadowCSCGSGetStep(KSP ksp, KSPShadowCSCGSStep *rule)
 .seealso: `KSPSHADOW_CSCGSTAB`, `KSPShadowCSCGSSetStep()`, `KSPShadowGetCompositeSteps()`
 M*/
 const Method methodCSCGS = {
-    .info           = {KSPSHADOW_CSCGS, "composite-step CGS (Szeto 1994)", PETSC_FALSE},
-    .dataSize       = sizeof(KSP_CSCGS),
-    .prepare        = Prepare,
-    .iterate        = Iterate,
-    .setfromoptions = SetFromOptions,
-    .view           = View,
+    .info       = {KSPSHADOW_CSCGS, "composite-step CGS (Szeto 1994)", PETSC_FALSE},
+    .dataSize   = sizeof(KSP_CSCGS),
+    .composite  = PETSC_TRUE,
+    .prepare    = Prepare,
+    .iterate    = Iterate,
+    .parameters = parameters,
+    .view       = View,
 };

@@ -15,7 +15,15 @@ typedef struct {
   PetscScalar pe, pc, py, pd; /* <e>, <c>, <y>, <d> */
   PetscReal   peak;           /* ||u - omega1 y||, which is |a| times the residual norm after a 1x1 step */
   PetscScalar pNext;          /* <u - omega1 y> */
+  PetscBool   twoDimensional; /* cscgstab2: a 2x2 step minimises over two dimensions */
 } KSP_CSCGStab;
+
+static PetscErrorCode CreateSecond(Run *run)
+{
+  PetscFunctionBegin;
+  ((KSP_CSCGStab *)run->data)->twoDimensional = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 /* A 2x2 step that is being worked out */
 typedef struct {
@@ -23,54 +31,54 @@ typedef struct {
   PetscScalar pt, pv; /* <t>, <v> */
 } Pair;
 
-static PetscErrorCode Prepare(Frame *frame)
+static PetscErrorCode Prepare(Run *run)
 {
-  KSP_CSCGStab *const m = frame->data;
+  KSP_CSCGStab *const m = run->data;
 
   PetscFunctionBegin;
   CompositeClear(&m->steps);
-  frame->degree = 4;
-  PetscCall(FrameTakeEach(frame, &m->p, &m->e, &m->q, &m->c, &m->u, &m->y, &m->d, &m->s, &m->t, &m->v));
-  PetscCall(FrameUseShadowSpace(frame, 1));
+  RunSetDegree(run, 4);
+  PetscCall(RunTakeEach(run, &m->p, &m->e, &m->q, &m->c, &m->u, &m->y, &m->d, &m->s, &m->t, &m->v));
+  PetscCall(RunUseShadowSpace(run, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SingleStep(Frame *frame)
+static PetscErrorCode SingleStep(Run *run)
 {
-  KSP_CSCGStab *const m     = frame->data;
-  Sweep *const        sweep = frame->sweep;
+  KSP_CSCGStab *const m     = run->data;
+  Sweep *const        sweep = run->sweep;
   const PetscScalar   omega = m->omega1;
   PetscScalar         alpha, beta;
 
   PetscFunctionBegin;
-  FrameCall(frame, FrameDivide(frame, "the pivot sigma", 1, m->a, m->peak, &alpha));
+  RunCall(run, RunDivide(run, "the pivot sigma", 1, m->a, m->peak, &alpha));
   m->steps.singles++;
-  PetscCall(FrameStep(frame, {alpha, m->p}, {alpha * omega, m->u}));
-  PetscCall(SweepSet(sweep, frame->r, {alpha, m->u}, {-alpha * omega, m->y}));
-  PetscCall(FrameMark(frame, frame->r));
-  FrameCall(frame, FrameDivide(frame, "omega", m->pNext * alpha * alpha, omega, 0, &beta));
+  PetscCall(RunStep(run, {alpha, m->p}, {alpha * omega, m->u}));
+  PetscCall(SweepSet(sweep, run->r, {alpha, m->u}, {-alpha * omega, m->y}));
+  PetscCall(RunMark(run, run->r));
+  RunCall(run, RunDivide(run, "omega", m->pNext * alpha * alpha, omega, 0, &beta));
   PetscCall(SweepSet(sweep, m->e, {alpha, m->y}, {-alpha * omega, m->d}));
-  PetscCall(SweepSet(sweep, m->p, {1, frame->r}, {beta, m->p}, {-beta * omega, m->q}));
+  PetscCall(SweepSet(sweep, m->p, {1, run->r}, {beta, m->p}, {-beta * omega, m->q}));
   PetscCall(SweepSet(sweep, m->q, {1, m->e}, {beta, m->q}, {-beta * omega, m->c}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DoubleStep(Frame *frame, const Pair *pair)
+static PetscErrorCode DoubleStep(Run *run, const Pair *pair)
 {
-  KSP_CSCGStab *const m      = frame->data;
+  KSP_CSCGStab *const m      = run->data;
   const PetscScalar   gamma1 = pair->gamma1, gamma2 = pair->gamma2;
   const PetscScalar   g1 = (m->pd * pair->pt - m->py * pair->pv) / pair->delta, g2 = (m->a * pair->pv - m->pc * pair->pt) / pair->delta;
 
   PetscFunctionBegin;
   m->steps.doubles++;
-  PetscCall(FrameStep(frame, {-gamma1, m->s}, {-gamma2, m->t})); /* f1 p + f2 u is deferred already */
-  PetscCall(SweepSet(frame->sweep, frame->r, {1, m->s}, {gamma1, m->t}, {gamma2, m->v}));
-  PetscCall(FrameMark(frame, frame->r));
+  PetscCall(RunStep(run, {-gamma1, m->s}, {-gamma2, m->t})); /* f1 p + f2 u is deferred already */
+  PetscCall(SweepSet(run->sweep, run->r, {1, m->s}, {gamma1, m->t}, {gamma2, m->v}));
+  PetscCall(RunMark(run, run->r));
   /* p' = r' - g1 (p + gamma1 q + gamma2 c) - g2 (u + gamma1 y + gamma2 d) */
-  PetscCall(SweepSet(frame->sweep, m->p, {1, frame->r}, {-g1, m->p}, {-g1 * gamma1, m->q}, {-g1 * gamma2, m->c}, {-g2, m->u}, {-g2 * gamma1, m->y},
+  PetscCall(SweepSet(run->sweep, m->p, {1, run->r}, {-g1, m->p}, {-g1 * gamma1, m->q}, {-g1 * gamma2, m->c}, {-g2, m->u}, {-g2 * gamma1, m->y},
                      {-g2 * gamma2, m->d}));
-  FrameCall(frame, FrameMult(frame, frame->r, m->e));
-  PetscCall(FrameMult(frame, m->p, m->q));
+  RunCall(run, RunMult(run, run->r, m->e));
+  PetscCall(RunMult(run, m->p, m->q));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,21 +86,21 @@ static PetscErrorCode DoubleStep(Frame *frame, const Pair *pair)
   The second factor 1 + gamma1 B + gamma2 B^2, and the norm that it leaves of s. Both variants take a multiple of z = v - k t from s - omega t:
   CS-CGSTAB2 with z orthogonal to t, which minimises over both gammas; CS-CGSTAB with z parallel to t - omega1 v, which keeps the root 1 / omega1.
 */
-static PetscErrorCode ChooseGammas(Frame *frame, PetscScalar omega, PetscScalar tHs, PetscReal tnorm, Pair *pair, PetscReal *norm)
+static PetscErrorCode ChooseGammas(Run *run, PetscScalar omega, PetscScalar tHs, PetscReal tnorm, Pair *pair, PetscReal *norm)
 {
-  KSP_CSCGStab *const m     = frame->data;
-  Sweep *const        sweep = frame->sweep;
-  const Vec           z     = frame->scratch;
+  KSP_CSCGStab *const m     = run->data;
+  Sweep *const        sweep = run->sweep;
+  const Vec           z     = run->scratch;
   PetscScalar         zt = 1, zv = -omega, zHs, zHt, omega2;
   PetscReal           znorm;
 
   PetscFunctionBegin;
-  *norm = NormAfterStep(frame->rnorm, omega, tHs, tnorm);
-  FrameCall(frame, FrameMult(frame, m->t, m->v));
+  *norm = NormAfterStep(RunNorm(run), omega, tHs, tnorm);
+  RunCall(run, RunMult(run, m->t, m->v));
   PetscCall(SweepProject(sweep, m->v, 1, &pair->pv));
-  if (frame->method == &methodCSCGStab2) {
+  if (m->twoDimensional) {
     PetscCall(SweepDot(sweep, m->t, m->v, &zt));
-    FrameCall(frame, FrameReduce(frame));
+    RunCall(run, RunReduce(run));
     zt = tnorm > 0 ? -zt / tnorm / tnorm : 0;
     zv = 1;
   }
@@ -100,10 +108,10 @@ static PetscErrorCode ChooseGammas(Frame *frame, PetscScalar omega, PetscScalar 
   PetscCall(SweepNorm(sweep, z, &znorm));
   PetscCall(SweepDot(sweep, z, m->s, &zHs));
   PetscCall(SweepDot(sweep, z, m->t, &zHt));
-  FrameCall(frame, FrameReduce(frame));
+  RunCall(run, RunReduce(run));
   pair->pv /= m->rho;
   zHs -= omega * zHt;
-  FrameCall(frame, FrameStabilise(frame, zHs, znorm, *norm, 0, &omega2));
+  RunCall(run, RunStabilise(run, zHs, znorm, *norm, 0, &omega2));
   *norm        = NormAfterStep(*norm, omega2, zHs, znorm);
   pair->gamma1 = -omega - omega2 * zt;
   pair->gamma2 = -omega2 * zv;
@@ -111,10 +119,10 @@ static PetscErrorCode ChooseGammas(Frame *frame, PetscScalar omega, PetscScalar 
 }
 
 /* Takes a 2x2 step if the 1x1 step would peak above the residuals before and after it, or if forced */
-static PetscErrorCode TryDoubleStep(Frame *frame, PetscBool forced, PetscBool *taken)
+static PetscErrorCode TryDoubleStep(Run *run, PetscBool forced, PetscBool *taken)
 {
-  KSP_CSCGStab *const m     = frame->data;
-  Sweep *const        sweep = frame->sweep;
+  KSP_CSCGStab *const m     = run->data;
+  Sweep *const        sweep = run->sweep;
   const PetscReal     a     = PetscAbsScalar(m->a);
   Pair                pair  = {.delta = m->a * m->pd - m->py * m->pc};
   PetscScalar         tHs, omega = m->omega1;
@@ -122,56 +130,56 @@ static PetscErrorCode TryDoubleStep(Frame *frame, PetscBool forced, PetscBool *t
 
   PetscFunctionBegin;
   *taken = PETSC_FALSE;
-  if ((!forced && m->peak < a * frame->rnorm) || CompositeIsSingular(pair.delta, m->py * m->pc)) PetscFunctionReturn(PETSC_SUCCESS);
+  if ((!forced && m->peak < a * RunNorm(run)) || CompositeIsSingular(pair.delta, m->py * m->pc)) PetscFunctionReturn(PETSC_SUCCESS);
   pair.f1 = (m->pd - m->py * m->pe) / pair.delta;
   pair.f2 = (m->a * m->pe - m->pc) / pair.delta;
 
   /* The run must end on s if it can: once s is rounding noise, t is no longer B s */
-  PetscCall(SweepSet(sweep, m->s, {1, frame->r}, {-pair.f1, m->q}, {-pair.f2, m->y}));
+  PetscCall(SweepSet(sweep, m->s, {1, run->r}, {-pair.f1, m->q}, {-pair.f2, m->y}));
   PetscCall(SweepSet(sweep, m->t, {1, m->e}, {-pair.f1, m->c}, {-pair.f2, m->d}));
-  PetscCall(FrameDefer(frame, {pair.f1, m->p}, {pair.f2, m->u}));
-  PetscCall(FrameMarkHalf(frame, m->s));
+  PetscCall(RunDefer(run, {pair.f1, m->p}, {pair.f2, m->u}));
+  PetscCall(RunMarkHalf(run, m->s));
   PetscCall(SweepDot(sweep, m->t, m->s, &tHs));
   PetscCall(SweepNorm(sweep, m->t, &tnorm));
   PetscCall(SweepProject(sweep, m->t, 1, &pair.pt));
   m->steps.doubles++;
-  FrameCall(frame, FrameReduce(frame));
+  RunCall(run, RunReduce(run));
   m->steps.doubles--;
   pair.pt /= m->rho;
 
-  if (frame->method == &methodCSCGStab2) omega = tnorm > 0 ? tHs / tnorm / tnorm : 0;
-  if (forced || m->peak >= a * NormAfterStep(frame->rnorm, omega, tHs, tnorm)) {
-    FrameCall(frame, ChooseGammas(frame, omega, tHs, tnorm, &pair, &norm));
+  if (m->twoDimensional) omega = tnorm > 0 ? tHs / tnorm / tnorm : 0;
+  if (forced || m->peak >= a * NormAfterStep(RunNorm(run), omega, tHs, tnorm)) {
+    RunCall(run, ChooseGammas(run, omega, tHs, tnorm, &pair, &norm));
     *taken = (PetscBool)(forced || m->peak >= a * norm);
     if (!*taken) m->steps.aborted++;
   }
-  if (*taken) PetscCall(DoubleStep(frame, &pair));
-  else PetscCall(FrameUndoHalf(frame));
+  if (*taken) PetscCall(DoubleStep(run, &pair));
+  else PetscCall(RunUndoHalf(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A 1x1 step has 2 products and 2 or 3 reductions, a 2x2 step 5 and 4 or 5. An aborted one adds a product. */
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode Iterate(Run *run)
 {
-  KSP_CSCGStab *const m     = frame->data;
-  Sweep *const        sweep = frame->sweep;
-  const Vec           r     = frame->r;
+  KSP_CSCGStab *const m     = run->data;
+  Sweep *const        sweep = run->sweep;
+  const Vec           r     = run->r;
   PetscScalar         sigma, yHu, pu;
   PetscReal           unorm, ynorm;
   PetscBool           skew, twice;
 
   PetscFunctionBegin;
-  FrameCall(frame, FrameMult(frame, r, m->e));
+  RunCall(run, RunMult(run, r, m->e));
   PetscCall(SweepSet(sweep, m->p, {1, r}));
   PetscCall(SweepSet(sweep, m->q, {1, m->e}));
-  while (!frame->halt) {
+  while (!RunHasEnded(run)) {
     PetscCall(SweepProject(sweep, r, 1, &m->rho));
     PetscCall(SweepProject(sweep, m->e, 1, &m->pe));
     PetscCall(SweepProject(sweep, m->q, 1, &sigma));
-    FrameCall(frame, FrameMult(frame, m->q, m->c));
+    RunCall(run, RunMult(run, m->q, m->c));
     PetscCall(SweepProject(sweep, m->c, 1, &m->pc));
-    FrameCall(frame, FrameReduce(frame));
-    FrameCall(frame, FrameCheckLanczos(frame, PetscAbsScalar(m->rho), frame->rnorm));
+    RunCall(run, RunReduce(run));
+    RunCall(run, RunCheckLanczos(run, PetscAbsScalar(m->rho), RunNorm(run)));
     m->a = sigma / m->rho;
 
     /* u = a r - q, which is a times BiCGSTAB's half-step residual; y = a e - c */
@@ -182,9 +190,9 @@ static PetscErrorCode Iterate(Frame *frame)
     PetscCall(SweepNorm(sweep, m->y, &ynorm));
     PetscCall(SweepProject(sweep, m->u, 1, &pu));
     PetscCall(SweepProject(sweep, m->y, 1, &m->py));
-    FrameCall(frame, FrameMult(frame, m->y, m->d));
+    RunCall(run, RunMult(run, m->y, m->d));
     PetscCall(SweepProject(sweep, m->d, 1, &m->pd));
-    FrameCall(frame, FrameReduce(frame));
+    RunCall(run, RunReduce(run));
     m->pe /= m->rho;
     m->pc /= m->rho;
     m->py /= m->rho;
@@ -193,12 +201,12 @@ static PetscErrorCode Iterate(Frame *frame)
     /* Where omega1 vanishes, as for a skew-symmetric B, only CS-CGSTAB2's 2x2 step does without it */
     skew      = (PetscBool)(ynorm > 0 && PetscAbsScalar(yHu) <= PETSC_SQRT_MACHINE_EPSILON * ynorm * unorm);
     m->omega1 = 0;
-    if (ynorm > 0) PetscCall(FrameStabilise(frame, yHu, ynorm, unorm, 0, &m->omega1));
+    if (ynorm > 0) PetscCall(RunStabilise(run, yHu, ynorm, unorm, 0, &m->omega1));
     m->peak  = NormAfterStep(unorm, m->omega1, yHu, ynorm);
     m->pNext = pu / m->rho - m->omega1 * m->py;
 
-    FrameCall(frame, TryDoubleStep(frame, (PetscBool)(m->steps.forceDouble || (skew && frame->method == &methodCSCGStab2)), &twice));
-    if (!twice) PetscCall(SingleStep(frame));
+    RunCall(run, TryDoubleStep(run, (PetscBool)(m->steps.forceDouble || (skew && m->twoDimensional)), &twice));
+    if (!twice) PetscCall(SingleStep(run));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -214,11 +222,12 @@ static PetscErrorCode Iterate(Frame *frame)
 .seealso: `KSPSHADOW_CSCGSTAB2`, `KSPShadowGetCompositeSteps()`, `KSPBCGS`
 M*/
 const Method methodCSCGStab = {
-    .info     = {KSPSHADOW_CSCGSTAB, "composite-step BiCGSTAB (Szeto 1994)", PETSC_FALSE},
-    .dataSize = sizeof(KSP_CSCGStab),
-    .prepare  = Prepare,
-    .iterate  = Iterate,
-    .view     = CompositeView,
+    .info      = {KSPSHADOW_CSCGSTAB, "composite-step BiCGSTAB (Szeto 1994)", PETSC_FALSE},
+    .dataSize  = sizeof(KSP_CSCGStab),
+    .composite = PETSC_TRUE,
+    .prepare   = Prepare,
+    .iterate   = Iterate,
+    .view      = CompositeView,
 };
 
 /*MC
@@ -229,9 +238,11 @@ const Method methodCSCGStab = {
 .seealso: `KSPSHADOW_CSCGSTAB`, `KSPSHADOW_GBICGSTAB`
 M*/
 const Method methodCSCGStab2 = {
-    .info     = {KSPSHADOW_CSCGSTAB2, "composite-step BiCGSTAB with two-dimensional minimisation (Szeto 1994)", PETSC_FALSE},
-    .dataSize = sizeof(KSP_CSCGStab),
-    .prepare  = Prepare,
-    .iterate  = Iterate,
-    .view     = CompositeView,
+    .info      = {KSPSHADOW_CSCGSTAB2, "composite-step BiCGSTAB with two-dimensional minimisation (Szeto 1994)", PETSC_FALSE},
+    .dataSize  = sizeof(KSP_CSCGStab),
+    .composite = PETSC_TRUE,
+    .create    = CreateSecond,
+    .prepare   = Prepare,
+    .iterate   = Iterate,
+    .view      = CompositeView,
 };

@@ -2,7 +2,7 @@
   GBi-CGSTAB(s,L): Tanio and Sugihara (2009), Algorithm 4 on the preconditioned operator, which gives the iterates of Algorithm 5.
 
   The set-up (lines 2 to 6) is a bi-orthogonal step: it spans the same Krylov space in a better basis and can stop early. The minimisation
-  (lines 29 to 38) is in ../cycle/polynomial.c, with one reduction in place of modified Gram-Schmidt.
+  (lines 29 to 38) is in shared/cycle/polynomial.c, with one reduction in place of modified Gram-Schmidt.
 */
 #include <kspshadow/private/cycle.h>
 #include <kspshadow/private/methods.h>
@@ -20,28 +20,28 @@ typedef struct {
   PetscInt     order; /* that the two above have room for */
 } KSP_GBiCGStab;
 
-static KSP_GBiCGStab *Context(const Frame *frame)
+static KSP_GBiCGStab *Context(Run *run)
 {
-  return frame->data;
+  return run->data;
 }
 
-static PetscErrorCode Create(Frame *frame)
+static PetscErrorCode Create(Run *run)
 {
   PetscFunctionBegin;
-  Context(frame)->s   = 4;
-  Context(frame)->ell = 2;
+  Context(run)->s   = 4;
+  Context(run)->ell = 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Prepare(Frame *frame)
+static PetscErrorCode Prepare(Run *run)
 {
-  KSP_GBiCGStab *const gb    = Context(frame);
+  KSP_GBiCGStab *const gb    = Context(run);
   Cycle *const         cycle = &gb->cycle;
 
   PetscFunctionBegin;
-  PetscCall(CyclePrepare(cycle, frame, gb->s, gb->ell));
+  PetscCall(CyclePrepare(cycle, run, gb->s, gb->ell));
   PetscCall(CycleTake(cycle, cycle->maxS, gb->ell));
-  PetscCall(FrameUseShadowSpace(frame, cycle->maxS));
+  PetscCall(RunUseShadowSpace(run, cycle->maxS));
   if (gb->order != cycle->maxS) {
     gb->order = cycle->maxS;
     PetscCall(PetscFree2(gb->factors, gb->norms));
@@ -89,7 +89,7 @@ static PetscErrorCode SolveSmall(KSP_GBiCGStab *gb, PetscInt j)
     PetscCall(PetscArraycpy(CycleColumn(cycle, gb->factors, q), column, s));
   }
   PetscCall(PetscArraycpy(cycle->c, j ? CycleColumn(cycle, cycle->M, j - 1) : cycle->f, s));
-  if (!Eliminate(s, gb->factors, cycle->c)) PetscCall(FrameBreakdown(cycle->frame, "the determinant of M"));
+  if (!Eliminate(s, gb->factors, cycle->c)) PetscCall(RunBreakdown(cycle->run, "the determinant of M"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,8 +97,8 @@ static PetscErrorCode SolveSmall(KSP_GBiCGStab *gb, PetscInt j)
 static PetscErrorCode GBiCGStep(KSP_GBiCGStab *gb)
 {
   Cycle *const       cycle = &gb->cycle;
-  Frame *const       frame = cycle->frame;
-  Sweep *const       sweep = frame->sweep;
+  Run *const         run   = cycle->run;
+  Sweep *const       sweep = run->sweep;
   Vec *const *const  U     = cycle->U;
   const PetscScalar *beta  = cycle->c;
   const PetscInt     s = cycle->s, i = cycle->level;
@@ -106,7 +106,7 @@ static PetscErrorCode GBiCGStep(KSP_GBiCGStab *gb)
 
   PetscFunctionBegin;
   for (PetscInt j = 0; j < s; j++) {
-    FrameCall(frame, SolveSmall(gb, j));
+    RunCall(run, SolveSmall(gb, j));
     for (PetscInt k = 0; k <= i; k++) {
       if (j == 0) {
         /* U_k e_1 = r_k - U_k beta */
@@ -122,23 +122,23 @@ static PetscErrorCode GBiCGStep(KSP_GBiCGStab *gb)
       }
     }
     if (i > 0) PetscCall(SweepNorm(sweep, U[1][j], &gb->norms[j]));
-    FrameCall(frame, FrameMult(frame, U[i][j], U[i + 1][j]));
+    RunCall(run, RunMult(run, U[i][j], U[i + 1][j]));
     if (i == 0) PetscCall(SweepNorm(sweep, U[1][j], &gb->norms[j]));
     PetscCall(SweepProject(sweep, U[i + 1][j], s, CycleColumn(cycle, cycle->M, j)));
-    FrameCall(frame, FrameReduce(frame));
-    if (gb->norms[j] == 0) FrameCall(frame, FrameBreakdown(frame, "a column of U"));
+    RunCall(run, RunReduce(run));
+    if (gb->norms[j] == 0) RunCall(run, RunBreakdown(run, "a column of U"));
   }
 
   /* r_k = r_k - U_{k+1} beta, x = x + U_0 beta */
-  FrameCall(frame, SolveSmall(gb, 0));
+  RunCall(run, SolveSmall(gb, 0));
   for (PetscInt j = 0; j < s; j++) largest = PetscMax(largest, PetscAbsScalar(beta[j]) * gb->norms[j]);
-  FrameCall(frame, FrameCheckStep(frame, "the determinant of M", largest));
+  RunCall(run, RunCheckStep(run, "the determinant of M", largest));
   for (PetscInt k = 0; k <= i; k++) {
     PetscCall(SweepSet(sweep, cycle->r[k], {1, cycle->r[k]}));
     PetscCall(SweepExtend(sweep, -1, s, beta, U[k + 1]));
   }
-  PetscCall(FrameDeferArray(frame, s, beta, U[0]));
-  PetscCall(FrameMark(frame, cycle->r[0]));
+  PetscCall(RunDeferArray(run, s, beta, U[0]));
+  PetscCall(RunMark(run, cycle->r[0]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -168,21 +168,21 @@ static PetscBool IsLosingRank(const Cycle *cycle)
 }
 
 /* A cycle has (s + 1) L products and as many reductions */
-static PetscErrorCode RunCycles(Frame *frame)
+static PetscErrorCode RunCycles(Run *run)
 {
-  KSP_GBiCGStab *const gb    = Context(frame);
+  KSP_GBiCGStab *const gb    = Context(run);
   Cycle *const         cycle = &gb->cycle;
 
   PetscFunctionBegin;
   PetscCall(CycleStart(cycle, cycle->maxS));
   PetscCall(CycleBiorthogonalStep(cycle));
-  while (!frame->halt) {
-    FrameCall(frame, CycleRaise(cycle, (PetscBool)(cycle->level + 1 >= PetscMin(gb->degree, SAFE_DEGREE))));
+  while (!RunHasEnded(run)) {
+    RunCall(run, CycleRaise(cycle, (PetscBool)(cycle->level + 1 >= PetscMin(gb->degree, SAFE_DEGREE))));
     if (cycle->level >= SAFE_DEGREE && cycle->level < gb->degree && IsLosingRank(cycle)) gb->degree = cycle->level;
-    FrameCall(frame, cycle->level >= gb->degree ? CycleMinimise(cycle, 0, &gb->degree) : CycleSettleLevel(cycle));
+    RunCall(run, cycle->level >= gb->degree ? CycleMinimise(cycle, 0, &gb->degree) : CycleSettleLevel(cycle));
     while (cycle->level >= gb->degree) {
-      FrameCall(frame, CycleMeasure(cycle, PETSC_TRUE));
-      FrameCall(frame, CycleMinimise(cycle, 0, &gb->degree));
+      RunCall(run, CycleMeasure(cycle, PETSC_TRUE));
+      RunCall(run, CycleMinimise(cycle, 0, &gb->degree));
     }
     PetscCall(GBiCGStep(gb));
   }
@@ -190,20 +190,20 @@ static PetscErrorCode RunCycles(Frame *frame)
 }
 
 /* Rounding errors grow with the level, so a run that has lost the true residual is followed by one of half the degree */
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode Iterate(Run *run)
 {
-  KSP_GBiCGStab *const gb = Context(frame);
+  KSP_GBiCGStab *const gb = Context(run);
 
   PetscFunctionBegin;
-  gb->degree = frame->restarts ? gb->nextDegree : gb->cycle.maxLevel;
-  PetscCall(RunCycles(frame));
-  gb->nextDegree = frame->halt == HALT_DRIFT ? PetscMin(gb->cycle.maxLevel, PetscMax(gb->degree / 2, 2)) : gb->cycle.maxLevel;
+  gb->degree = RunStatus(run).restarts ? gb->nextDegree : gb->cycle.maxLevel;
+  PetscCall(RunCycles(run));
+  gb->nextDegree = RunHasDrifted(run) ? PetscMin(gb->cycle.maxLevel, PetscMax(gb->degree / 2, 2)) : gb->cycle.maxLevel;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Reset(Frame *frame)
+static PetscErrorCode Reset(Run *run)
 {
-  KSP_GBiCGStab *const gb = Context(frame);
+  KSP_GBiCGStab *const gb = Context(run);
 
   PetscFunctionBegin;
   gb->order = 0;
@@ -212,22 +212,33 @@ static PetscErrorCode Reset(Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
-{
-  PetscInt  number;
-  PetscBool set;
+static const Parameter sParameter = {
+    .option = "-ksp_gbicgstab_s",
+    .setter = "KSPShadowGBiCGStabSetS",
+    .help   = "Number of shadow vectors",
+    .owner  = KSPSHADOW_GBICGSTAB,
+    .kind   = PARAMETER_INT,
+    .offset = offsetof(KSP_GBiCGStab, s),
+    .least  = 1,
+    .most   = MAX_SHADOW_VECTORS,
+};
 
-  PetscFunctionBegin;
-  PetscCall(PetscOptionsInt("-ksp_gbicgstab_s", "Number of shadow vectors", "KSPShadowGBiCGStabSetS", Context(frame)->s, &number, &set));
-  if (set) PetscCall(KSPShadowGBiCGStabSetS(frame->ksp, number));
-  PetscCall(PetscOptionsInt("-ksp_gbicgstab_ell", "Degree L of the stabilising polynomial", "KSPShadowGBiCGStabSetEll", Context(frame)->ell, &number, &set));
-  if (set) PetscCall(KSPShadowGBiCGStabSetEll(frame->ksp, number));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+static const Parameter ellParameter = {
+    .option = "-ksp_gbicgstab_ell",
+    .setter = "KSPShadowGBiCGStabSetEll",
+    .help   = "Degree L of the stabilising polynomial",
+    .owner  = KSPSHADOW_GBICGSTAB,
+    .kind   = PARAMETER_INT,
+    .offset = offsetof(KSP_GBiCGStab, ell),
+    .least  = 1,
+    .most   = MAX_DEGREE,
+};
 
-static PetscErrorCode View(Frame *frame, PetscViewer viewer)
+static const Parameter *const parameters[] = {&sParameter, &ellParameter, NULL};
+
+static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
-  const KSP_GBiCGStab *gb = Context(frame);
+  const KSP_GBiCGStab *gb = Context(run);
 
   PetscFunctionBegin;
   PetscCall(PetscViewerASCIIPrintf(viewer, "  s = %" PetscInt_FMT ", L = %" PetscInt_FMT "\n", gb->s, gb->ell));
@@ -250,14 +261,7 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
 @*/
 PetscErrorCode KSPShadowGBiCGStabSetS(KSP ksp, PetscInt s)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodGBiCGStab, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "-ksp_gbicgstab_s", s, 1, MAX_SHADOW_VECTORS));
-  Context(frame)->s = s;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &sParameter, &s);
 }
 
 /*@
@@ -269,13 +273,7 @@ PetscErrorCode KSPShadowGBiCGStabSetS(KSP ksp, PetscInt s)
 @*/
 PetscErrorCode KSPShadowGBiCGStabGetS(KSP ksp, PetscInt *s)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(s, 2);
-  PetscCall(FrameGet(ksp, &methodGBiCGStab, &frame));
-  *s = Context(frame)->s;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &sParameter, s);
 }
 
 /*@
@@ -292,14 +290,7 @@ PetscErrorCode KSPShadowGBiCGStabGetS(KSP ksp, PetscInt *s)
 @*/
 PetscErrorCode KSPShadowGBiCGStabSetEll(KSP ksp, PetscInt ell)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodGBiCGStab, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "-ksp_gbicgstab_ell", ell, 1, MAX_DEGREE));
-  Context(frame)->ell = ell;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &ellParameter, &ell);
 }
 
 /*@
@@ -311,13 +302,7 @@ PetscErrorCode KSPShadowGBiCGStabSetEll(KSP ksp, PetscInt ell)
 @*/
 PetscErrorCode KSPShadowGBiCGStabGetEll(KSP ksp, PetscInt *ell)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(ell, 2);
-  PetscCall(FrameGet(ksp, &methodGBiCGStab, &frame));
-  *ell = Context(frame)->ell;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &ellParameter, ell);
 }
 
 /*MC
@@ -336,12 +321,12 @@ PetscErrorCode KSPShadowGBiCGStabGetEll(KSP ksp, PetscInt *ell)
 .seealso: `KSPSHADOW`, `KSPSHADOW_IDRS`, `KSPShadowGBiCGStabSetS()`, `KSPShadowGBiCGStabSetEll()`
 M*/
 const Method methodGBiCGStab = {
-    .info           = {KSPSHADOW_GBICGSTAB, "GBi-CGSTAB(s,L) (Tanio and Sugihara 2009)", PETSC_FALSE},
-    .dataSize       = sizeof(KSP_GBiCGStab),
-    .create         = Create,
-    .prepare        = Prepare,
-    .iterate        = Iterate,
-    .reset          = Reset,
-    .setfromoptions = SetFromOptions,
-    .view           = View,
+    .info       = {KSPSHADOW_GBICGSTAB, "GBi-CGSTAB(s,L) (Tanio and Sugihara 2009)", PETSC_FALSE},
+    .dataSize   = sizeof(KSP_GBiCGStab),
+    .create     = Create,
+    .prepare    = Prepare,
+    .iterate    = Iterate,
+    .reset      = Reset,
+    .parameters = parameters,
+    .view       = View,
 };

@@ -1,44 +1,54 @@
 /* The types gpbicg and bicgstab2, and the options that choose among Zhang's parameters */
 #include "gpbicg.h"
 
-static PetscErrorCode CreateGPBiCG(Frame *frame)
+static PetscErrorCode CreateGPBiCG(Run *run)
 {
   PetscFunctionBegin;
-  *(KSP_GPBiCG *)frame->data = (KSP_GPBiCG){.stabSteps = 0, .gpSteps = 1, .cgsAfter = -1};
+  *(KSP_GPBiCG *)run->data = (KSP_GPBiCG){.stabSteps = 0, .gpSteps = 1, .cgsAfter = -1};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateBiCGStab2(Frame *frame)
+static PetscErrorCode CreateBiCGStab2(Run *run)
 {
   PetscFunctionBegin;
-  *(KSP_GPBiCG *)frame->data = (KSP_GPBiCG){.stabSteps = 1, .gpSteps = 1, .cgsAfter = -1};
+  *(KSP_GPBiCG *)run->data = (KSP_GPBiCG){.stabSteps = 1, .gpSteps = 1, .cgsAfter = -1};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
+static const Parameter cgsAfterParameter = {
+    .option = "-ksp_gpbicg_cgs_after",
+    .setter = "KSPShadowGPBiCGSetCGSAfter",
+    .help   = "Switch to the parameters of CGS after so many steps; -1 never does",
+    .owner  = KSPSHADOW_GPBICG,
+    .kind   = PARAMETER_INT,
+    .offset = offsetof(KSP_GPBiCG, cgsAfter),
+    .least  = -1,
+    .most   = PETSC_MAX_INT,
+};
+
+static const Parameter *const parameters[] = {&cgsAfterParameter, NULL};
+
+static PetscErrorCode SetFromOptions(Run *run, OptionItems PetscOptionsObject)
 {
-  const KSP_GPBiCG *m        = frame->data;
-  PetscInt          hybrid[] = {m->stabSteps, m->gpSteps, 0}, count = PetscOptionsObject->printhelp ? 2 : 3, step; /* room to notice a third */
+  const KSP_GPBiCG *m        = run->data;
+  PetscInt          hybrid[] = {m->stabSteps, m->gpSteps, 0}, count = PetscOptionsObject->printhelp ? 2 : 3; /* room to notice a third */
   PetscReal         omega;
   PetscBool         set;
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsReal("-ksp_gpbicg_omega", "Fix eta at this value; if not given, eta minimises the residual", "KSPShadowGPBiCGSetOmega", m->omega,
                              &omega, &set));
-  if (set) PetscCall(KSPShadowGPBiCGSetOmega(frame->ksp, PETSC_TRUE, omega));
+  if (set) PetscCall(KSPShadowGPBiCGSetOmega(run->ksp, PETSC_TRUE, omega));
   PetscCall(
       PetscOptionsIntArray("-ksp_gpbicg_hybrid", "m,l: alternate m BiCGSTAB steps with l GPBi-CG steps", "KSPShadowGPBiCGSetHybrid", hybrid, &count, &set));
-  PetscCheck(!set || count == 2, PetscObjectComm((PetscObject)frame->ksp), PETSC_ERR_ARG_WRONG, "-ksp_gpbicg_hybrid takes two numbers, m,l");
-  if (set) PetscCall(KSPShadowGPBiCGSetHybrid(frame->ksp, hybrid[0], hybrid[1]));
-  PetscCall(PetscOptionsInt("-ksp_gpbicg_cgs_after", "Switch to the parameters of CGS after so many steps; -1 never does", "KSPShadowGPBiCGSetCGSAfter",
-                            m->cgsAfter, &step, &set));
-  if (set) PetscCall(KSPShadowGPBiCGSetCGSAfter(frame->ksp, step));
+  PetscCheck(!set || count == 2, PetscObjectComm((PetscObject)run->ksp), PETSC_ERR_ARG_WRONG, "-ksp_gpbicg_hybrid takes two numbers, m,l");
+  if (set) PetscCall(KSPShadowGPBiCGSetHybrid(run->ksp, hybrid[0], hybrid[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode View(Frame *frame, PetscViewer viewer)
+static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
-  const KSP_GPBiCG *m = frame->data;
+  const KSP_GPBiCG *m = run->data;
 
   PetscFunctionBegin;
   if (m->fixed) PetscCall(PetscViewerASCIIPrintf(viewer, "  eta fixed at omega = %g\n", (double)m->omega));
@@ -62,17 +72,17 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
 @*/
 PetscErrorCode KSPShadowGPBiCGSetOmega(KSP ksp, PetscBool fixed, PetscReal omega)
 {
-  Frame *frame;
+  Run *run;
 
   PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodGPBiCG, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MethodFind(ksp, &methodGPBiCG, &run));
+  if (!run) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(!PetscIsInfOrNanReal(omega), PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_OUTOFRANGE, "-ksp_gpbicg_omega is %g, and must be finite",
              (double)omega);
   PetscValidLogicalCollectiveBool(ksp, fixed, 2);
   PetscValidLogicalCollectiveReal(ksp, omega, 3);
-  ((KSP_GPBiCG *)frame->data)->fixed = fixed;
-  ((KSP_GPBiCG *)frame->data)->omega = omega;
+  ((KSP_GPBiCG *)run->data)->fixed = fixed;
+  ((KSP_GPBiCG *)run->data)->omega = omega;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,12 +95,12 @@ PetscErrorCode KSPShadowGPBiCGSetOmega(KSP ksp, PetscBool fixed, PetscReal omega
 @*/
 PetscErrorCode KSPShadowGPBiCGGetOmega(KSP ksp, PetscBool *fixed, PetscReal *omega)
 {
-  Frame *frame;
+  Run *run;
 
   PetscFunctionBegin;
-  PetscCall(FrameGet(ksp, &methodGPBiCG, &frame));
-  if (fixed) *fixed = ((KSP_GPBiCG *)frame->data)->fixed;
-  if (omega) *omega = ((KSP_GPBiCG *)frame->data)->omega;
+  PetscCall(MethodGet(ksp, &methodGPBiCG, &run));
+  if (fixed) *fixed = ((KSP_GPBiCG *)run->data)->fixed;
+  if (omega) *omega = ((KSP_GPBiCG *)run->data)->omega;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,15 +118,15 @@ PetscErrorCode KSPShadowGPBiCGGetOmega(KSP ksp, PetscBool *fixed, PetscReal *ome
 @*/
 PetscErrorCode KSPShadowGPBiCGSetHybrid(KSP ksp, PetscInt m, PetscInt l)
 {
-  Frame *frame;
+  Run *run;
 
   PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodGPBiCG, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "The m of -ksp_gpbicg_hybrid", m, 0, PETSC_MAX_INT / 2));
-  PetscCall(FrameCheckRange(frame, "The l of -ksp_gpbicg_hybrid", l, m ? 0 : 1, PETSC_MAX_INT / 2));
-  ((KSP_GPBiCG *)frame->data)->stabSteps = m;
-  ((KSP_GPBiCG *)frame->data)->gpSteps   = l;
+  PetscCall(MethodFind(ksp, &methodGPBiCG, &run));
+  if (!run) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ParameterCheckRange(run->ksp, "The m of -ksp_gpbicg_hybrid", m, 0, PETSC_MAX_INT / 2));
+  PetscCall(ParameterCheckRange(run->ksp, "The l of -ksp_gpbicg_hybrid", l, m ? 0 : 1, PETSC_MAX_INT / 2));
+  ((KSP_GPBiCG *)run->data)->stabSteps = m;
+  ((KSP_GPBiCG *)run->data)->gpSteps   = l;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -129,12 +139,12 @@ PetscErrorCode KSPShadowGPBiCGSetHybrid(KSP ksp, PetscInt m, PetscInt l)
 @*/
 PetscErrorCode KSPShadowGPBiCGGetHybrid(KSP ksp, PetscInt *m, PetscInt *l)
 {
-  Frame *frame;
+  Run *run;
 
   PetscFunctionBegin;
-  PetscCall(FrameGet(ksp, &methodGPBiCG, &frame));
-  if (m) *m = ((KSP_GPBiCG *)frame->data)->stabSteps;
-  if (l) *l = ((KSP_GPBiCG *)frame->data)->gpSteps;
+  PetscCall(MethodGet(ksp, &methodGPBiCG, &run));
+  if (m) *m = ((KSP_GPBiCG *)run->data)->stabSteps;
+  if (l) *l = ((KSP_GPBiCG *)run->data)->gpSteps;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,14 +162,7 @@ PetscErrorCode KSPShadowGPBiCGGetHybrid(KSP ksp, PetscInt *m, PetscInt *l)
 @*/
 PetscErrorCode KSPShadowGPBiCGSetCGSAfter(KSP ksp, PetscInt steps)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodGPBiCG, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "-ksp_gpbicg_cgs_after", steps, -1, PETSC_MAX_INT));
-  ((KSP_GPBiCG *)frame->data)->cgsAfter = steps;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &cgsAfterParameter, &steps);
 }
 
 /*@
@@ -171,13 +174,7 @@ PetscErrorCode KSPShadowGPBiCGSetCGSAfter(KSP ksp, PetscInt steps)
 @*/
 PetscErrorCode KSPShadowGPBiCGGetCGSAfter(KSP ksp, PetscInt *steps)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(steps, 2);
-  PetscCall(FrameGet(ksp, &methodGPBiCG, &frame));
-  *steps = ((KSP_GPBiCG *)frame->data)->cgsAfter;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &cgsAfterParameter, steps);
 }
 
 /*MC
@@ -201,6 +198,7 @@ const Method methodGPBiCG = {
     .create         = CreateGPBiCG,
     .prepare        = GPBiCGPrepare,
     .iterate        = GPBiCGIterate,
+    .parameters     = parameters,
     .setfromoptions = SetFromOptions,
     .view           = View,
 };

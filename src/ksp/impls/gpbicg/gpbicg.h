@@ -12,7 +12,7 @@ typedef struct {
   Vec p, Ap, At, u, y, z;
 } KSP_GPBiCG;
 
-PetscErrorCode GPBiCGPrepare(Frame *);
-PetscErrorCode GPBiCGIterate(Frame *);
+PetscErrorCode GPBiCGPrepare(Run *);
+PetscErrorCode GPBiCGIterate(Run *);
 
 #endif

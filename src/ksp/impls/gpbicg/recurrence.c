@@ -18,13 +18,13 @@ typedef struct {
   PetscReal   anorm, ynorm;
 } Products;
 
-PetscErrorCode GPBiCGPrepare(Frame *frame)
+PetscErrorCode GPBiCGPrepare(Run *run)
 {
-  KSP_GPBiCG *const m = frame->data;
+  KSP_GPBiCG *const m = run->data;
 
   PetscFunctionBegin;
-  PetscCall(FrameTakeEach(frame, &m->p, &m->Ap, &m->At, &m->u, &m->y, &m->z));
-  PetscCall(FrameUseShadowSpace(frame, 1));
+  PetscCall(RunTakeEach(run, &m->p, &m->Ap, &m->At, &m->u, &m->y, &m->z));
+  PetscCall(RunUseShadowSpace(run, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -35,11 +35,11 @@ static StepKind KindOfStep(const KSP_GPBiCG *m, PetscInt n)
   return m->fixed ? STEP_FIXED_ETA : STEP_GPBICG;
 }
 
-static PetscErrorCode Measure(Frame *frame, PetscBool hasY, Products *d)
+static PetscErrorCode Measure(Run *run, PetscBool hasY, Products *d)
 {
-  const KSP_GPBiCG *m     = frame->data;
-  Sweep *const      sweep = frame->sweep;
-  const Vec         t     = frame->r;
+  const KSP_GPBiCG *m     = run->data;
+  Sweep *const      sweep = run->sweep;
+  const Vec         t     = run->r;
 
   PetscFunctionBegin;
   PetscCall(SweepDot(sweep, m->At, t, &d->aHt));
@@ -55,9 +55,9 @@ static PetscErrorCode Measure(Frame *frame, PetscBool hasY, Products *d)
 }
 
 /* Minimises ||t - eta y - zeta At|| over what is free. beta divides by zeta, so where zeta would vanish this is a BiCGSTAB step. */
-static PetscErrorCode Minimise(Frame *frame, StepKind kind, const Products *d, PetscScalar *zeta, PetscScalar *eta)
+static PetscErrorCode Minimise(Run *run, StepKind kind, const Products *d, PetscScalar *zeta, PetscScalar *eta)
 {
-  const KSP_GPBiCG *m = frame->data;
+  const KSP_GPBiCG *m = run->data;
 
   PetscFunctionBegin;
   *zeta = 0;
@@ -69,59 +69,59 @@ static PetscErrorCode Minimise(Frame *frame, StepKind kind, const Products *d, P
     if (sine2 > 4096 * PETSC_MACHINE_EPSILON) *eta = (d->yHt / d->ynorm - cosine * d->aHt / d->anorm) / (sine2 * d->ynorm);
   }
   if (*eta != (PetscScalar)0 && d->anorm > 0) *zeta = (d->aHt - *eta * PetscConj(d->yHa)) / d->anorm / d->anorm;
-  if (PetscAbsScalar(*zeta) * d->anorm > PETSC_SQRT_MACHINE_EPSILON * frame->rnorm) PetscFunctionReturn(PETSC_SUCCESS);
+  if (PetscAbsScalar(*zeta) * d->anorm > PETSC_SQRT_MACHINE_EPSILON * RunNorm(run)) PetscFunctionReturn(PETSC_SUCCESS);
   *eta = 0;
-  PetscCall(FrameStabilise(frame, d->aHt, d->anorm, frame->rnorm, 0, zeta));
+  PetscCall(RunStabilise(run, d->aHt, d->anorm, RunNorm(run), 0, zeta));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A pass has 2 products and 2 reductions. It reads 16 vectors and writes 9. */
-PetscErrorCode GPBiCGIterate(Frame *frame)
+PetscErrorCode GPBiCGIterate(Run *run)
 {
-  const KSP_GPBiCG *m     = frame->data;
-  Sweep *const      sweep = frame->sweep;
-  const Vec         r = frame->r, t = frame->r, p = m->p, Ap = m->Ap, At = m->At, w = m->At, u = m->u, y = m->y, z = m->z;
+  const KSP_GPBiCG *m     = run->data;
+  Sweep *const      sweep = run->sweep;
+  const Vec         r = run->r, t = run->r, p = m->p, Ap = m->Ap, At = m->At, w = m->At, u = m->u, y = m->y, z = m->z;
   PetscScalar       rho, sigma, alpha, beta, zeta, eta, betaOverAlpha = 0;
   PetscReal         Apnorm;
 
   PetscFunctionBegin;
   PetscCall(SweepSet(sweep, p, {1, r}));
-  for (PetscInt n = 0; !frame->halt; n++) {
+  for (PetscInt n = 0; !RunHasEnded(run); n++) {
     const StepKind  kind = KindOfStep(m, n);
     const PetscBool hasY = (PetscBool)(n > 0 && kind != STEP_BICGSTAB), nextHasY = (PetscBool)(KindOfStep(m, n + 1) != STEP_BICGSTAB);
     Products        d = {0};
 
     PetscCall(SweepProject(sweep, r, 1, &rho));
-    FrameCall(frame, FrameMult(frame, p, Ap));
+    RunCall(run, RunMult(run, p, Ap));
     PetscCall(SweepProject(sweep, Ap, 1, &sigma));
     PetscCall(SweepNorm(sweep, Ap, &Apnorm));
-    FrameCall(frame, FrameReduce(frame));
-    FrameCall(frame, FrameCheckLanczos(frame, PetscAbsScalar(rho), frame->rnorm));
-    FrameCall(frame, FrameDivide(frame, "the pivot sigma", rho, sigma, Apnorm, &alpha));
+    RunCall(run, RunReduce(run));
+    RunCall(run, RunCheckLanczos(run, PetscAbsScalar(rho), RunNorm(run)));
+    RunCall(run, RunDivide(run, "the pivot sigma", rho, sigma, Apnorm, &alpha));
 
     /* y = t_{n-1} - r - alpha w + alpha Ap; t = r - alpha Ap */
     if (hasY) PetscCall(SweepAdd(sweep, y, {-alpha, w}, {alpha, Ap}));
     PetscCall(SweepAdd(sweep, t, {-alpha, Ap}));
-    PetscCall(FrameDefer(frame, {alpha, p}));
-    PetscCall(FrameMarkHalf(frame, t));
-    FrameCall(frame, FrameMult(frame, t, At));
-    PetscCall(Measure(frame, hasY, &d));
-    FrameCall(frame, FrameReduce(frame));
+    PetscCall(RunDefer(run, {alpha, p}));
+    PetscCall(RunMarkHalf(run, t));
+    RunCall(run, RunMult(run, t, At));
+    PetscCall(Measure(run, hasY, &d));
+    RunCall(run, RunReduce(run));
     if (kind == STEP_CGS) {
       zeta = alpha;
       eta  = alpha * betaOverAlpha;
-    } else FrameCall(frame, Minimise(frame, kind, &d, &zeta, &eta));
+    } else RunCall(run, Minimise(run, kind, &d, &zeta, &eta));
     beta          = (d.pHt - eta * d.pHy - zeta * d.pHa) / (zeta * sigma); /* (alpha / zeta) rho' / rho */
     betaOverAlpha = beta / alpha;
 
     /* With h = t_{n-1} - r + beta_{n-1} u: z = zeta t + eta (z - alpha h); x' = x + alpha p + z; u = zeta Ap + eta h */
     PetscCall(SweepSet(sweep, z, {zeta, t}, {eta, z}, {-eta * alpha, u}));
-    PetscCall(FrameStep(frame, {1, z}));
+    PetscCall(RunStep(run, {1, z}));
     PetscCall(SweepSet(sweep, u, {zeta, Ap}, {eta, u}));
     /* r' = t - eta y - zeta At; p' = r' + beta (p - u); w = At + beta Ap */
     PetscCall(SweepSet(sweep, y, {eta, y}, {zeta, At}));
     PetscCall(SweepAdd(sweep, r, {-1, y}));
-    PetscCall(FrameMark(frame, r));
+    PetscCall(RunMark(run, r));
     PetscCall(SweepSet(sweep, p, {1, r}, {beta, p}, {-beta, u}));
     if (nextHasY) {
       PetscCall(SweepAdd(sweep, w, {beta, Ap}));

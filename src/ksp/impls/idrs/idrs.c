@@ -1,4 +1,4 @@
-/* IDR(s), bi-orthogonal variant: van Gijzen and Sonneveld (2008), Figure 2. The recurrence is in ../cycle/biorthogonal.c. */
+/* IDR(s), bi-orthogonal variant: van Gijzen and Sonneveld (2008), Figure 2. The recurrence is in shared/cycle/biorthogonal.c. */
 #include <kspshadow/private/cycle.h>
 #include <kspshadow/private/methods.h>
 
@@ -8,64 +8,72 @@ typedef struct {
   Cycle     cycle;
 } KSP_IDRS;
 
-static KSP_IDRS *Context(const Frame *frame)
+static KSP_IDRS *Context(Run *run)
 {
-  return frame->data;
+  return run->data;
 }
 
-static PetscErrorCode Create(Frame *frame)
+static PetscErrorCode Create(Run *run)
 {
   PetscFunctionBegin;
-  Context(frame)->s = 4;
+  Context(run)->s = 4;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Prepare(Frame *frame)
+static PetscErrorCode Prepare(Run *run)
 {
-  Cycle *const cycle = &Context(frame)->cycle;
+  Cycle *const cycle = &Context(run)->cycle;
 
   PetscFunctionBegin;
-  PetscCall(CyclePrepare(cycle, frame, Context(frame)->s, 1));
+  PetscCall(CyclePrepare(cycle, run, Context(run)->s, 1));
   PetscCall(CycleTake(cycle, cycle->maxS, 1));
-  PetscCall(FrameUseShadowSpace(frame, cycle->maxS));
+  PetscCall(RunUseShadowSpace(run, cycle->maxS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode Iterate(Run *run)
 {
-  KSP_IDRS *const idrs = Context(frame);
+  KSP_IDRS *const idrs = Context(run);
 
   PetscFunctionBegin;
   PetscCall(CycleIterateIDR(&idrs->cycle, idrs->cycle.maxS, idrs->kappa));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Reset(Frame *frame)
+static PetscErrorCode Reset(Run *run)
 {
   PetscFunctionBegin;
-  PetscCall(CycleReset(&Context(frame)->cycle));
+  PetscCall(CycleReset(&Context(run)->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
-{
-  PetscInt  s;
-  PetscReal kappa;
-  PetscBool set;
+static const Parameter sParameter = {
+    .option = "-ksp_idrs_s",
+    .setter = "KSPShadowIDRSSetS",
+    .help   = "Number of shadow vectors",
+    .owner  = KSPSHADOW_IDRS,
+    .kind   = PARAMETER_INT,
+    .offset = offsetof(KSP_IDRS, s),
+    .least  = 1,
+    .most   = MAX_SHADOW_VECTORS,
+};
 
-  PetscFunctionBegin;
-  PetscCall(PetscOptionsInt("-ksp_idrs_s", "Number of shadow vectors", "KSPShadowIDRSSetS", Context(frame)->s, &s, &set));
-  if (set) PetscCall(KSPShadowIDRSSetS(frame->ksp, s));
-  PetscCall(PetscOptionsReal("-ksp_idrs_kappa", "Least cosine in the minimal residual step; 0 turns the safeguard off", "KSPShadowIDRSSetKappa",
-                             Context(frame)->kappa, &kappa, &set));
-  if (set) PetscCall(KSPShadowIDRSSetKappa(frame->ksp, kappa));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+static const Parameter kappaParameter = {
+    .option = "-ksp_idrs_kappa",
+    .setter = "KSPShadowIDRSSetKappa",
+    .help   = "Least cosine in the minimal residual step; 0 turns the safeguard off",
+    .owner  = KSPSHADOW_IDRS,
+    .kind   = PARAMETER_REAL,
+    .offset = offsetof(KSP_IDRS, kappa),
+    .most   = 1,
+};
 
-static PetscErrorCode View(Frame *frame, PetscViewer viewer)
+static const Parameter *const parameters[] = {&sParameter, &kappaParameter, NULL};
+
+static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
   PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  s = %" PetscInt_FMT ", kappa = %g\n", Context(frame)->s, (double)Context(frame)->kappa));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  s = %" PetscInt_FMT ", kappa = %g\n", Context(run)->s, (double)Context(run)->kappa));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,14 +91,7 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
 @*/
 PetscErrorCode KSPShadowIDRSSetS(KSP ksp, PetscInt s)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodIDRS, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "-ksp_idrs_s", s, 1, MAX_SHADOW_VECTORS));
-  Context(frame)->s = s;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &sParameter, &s);
 }
 
 /*@
@@ -102,13 +103,7 @@ PetscErrorCode KSPShadowIDRSSetS(KSP ksp, PetscInt s)
 @*/
 PetscErrorCode KSPShadowIDRSGetS(KSP ksp, PetscInt *s)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(s, 2);
-  PetscCall(FrameGet(ksp, &methodIDRS, &frame));
-  *s = Context(frame)->s;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &sParameter, s);
 }
 
 /*@
@@ -128,14 +123,7 @@ PetscErrorCode KSPShadowIDRSGetS(KSP ksp, PetscInt *s)
 @*/
 PetscErrorCode KSPShadowIDRSSetKappa(KSP ksp, PetscReal kappa)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodIDRS, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckKappa(frame, kappa));
-  Context(frame)->kappa = kappa;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &kappaParameter, &kappa);
 }
 
 /*@
@@ -147,13 +135,7 @@ PetscErrorCode KSPShadowIDRSSetKappa(KSP ksp, PetscReal kappa)
 @*/
 PetscErrorCode KSPShadowIDRSGetKappa(KSP ksp, PetscReal *kappa)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(kappa, 2);
-  PetscCall(FrameGet(ksp, &methodIDRS, &frame));
-  *kappa = Context(frame)->kappa;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &kappaParameter, kappa);
 }
 
 /*MC
@@ -171,12 +153,12 @@ PetscErrorCode KSPShadowIDRSGetKappa(KSP ksp, PetscReal *kappa)
 .seealso: `KSPSHADOW`, `KSPShadowIDRSSetS()`, `KSPShadowIDRSSetKappa()`
 M*/
 const Method methodIDRS = {
-    .info           = {KSPSHADOW_IDRS, "IDR(s), bi-orthogonal (van Gijzen and Sonneveld 2008)", PETSC_FALSE},
-    .dataSize       = sizeof(KSP_IDRS),
-    .create         = Create,
-    .prepare        = Prepare,
-    .iterate        = Iterate,
-    .reset          = Reset,
-    .setfromoptions = SetFromOptions,
-    .view           = View,
+    .info       = {KSPSHADOW_IDRS, "IDR(s), bi-orthogonal (van Gijzen and Sonneveld 2008)", PETSC_FALSE},
+    .dataSize   = sizeof(KSP_IDRS),
+    .create     = Create,
+    .prepare    = Prepare,
+    .iterate    = Iterate,
+    .reset      = Reset,
+    .parameters = parameters,
+    .view       = View,
 };

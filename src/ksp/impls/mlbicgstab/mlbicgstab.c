@@ -19,15 +19,15 @@ typedef struct {
 
 static const char *const variantNames[] = {"stable", "lean", "KSPShadowMLVariant", "KSP_SHADOW_ML_", NULL};
 
-static KSP_MLBiCGStab *Context(const Frame *frame)
+static KSP_MLBiCGStab *Context(Run *run)
 {
-  return frame->data;
+  return run->data;
 }
 
-static PetscErrorCode Create(Frame *frame)
+static PetscErrorCode Create(Run *run)
 {
   PetscFunctionBegin;
-  Context(frame)->n = 4;
+  Context(run)->n = 4;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -35,36 +35,37 @@ static PetscErrorCode Create(Frame *frame)
   Section 7.2, with a model in place of the clock. An iteration costs (1 + 1/n) products and slope * n vector updates, plus a constant,
   which is least at n = sqrt(cost / slope). The slopes are the vectors moved for each n, over the three that an update moves.
 */
-static PetscErrorCode ChooseN(Frame *frame, PetscInt *n)
+static PetscErrorCode ChooseN(Run *run, PetscInt *n)
 {
-  const PetscReal slope = (PetscReal)(Context(frame)->variant == KSP_SHADOW_ML_LEAN ? 1.25 : 2.25) / 3, most = 32;
+  const PetscReal slope = (PetscReal)(Context(run)->variant == KSP_SHADOW_ML_LEAN ? 1.25 : 2.25) / 3, most = 32;
+  PetscReal       cost;
 
   PetscFunctionBegin;
-  if (frame->options.productCost < 0 && frame->estimatedCost == 0) PetscCall(FrameProbe(frame));
-  *n = (PetscInt)PetscClipInterval(PetscSqrtReal(FrameProductCost(frame) / slope) + (PetscReal)0.5, 1, most);
+  PetscCall(RunProbeCost(run, &cost));
+  *n = (PetscInt)PetscClipInterval(PetscSqrtReal(cost / slope) + (PetscReal)0.5, 1, most);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Prepare(Frame *frame)
+static PetscErrorCode Prepare(Run *run)
 {
-  KSP_MLBiCGStab *const ml = Context(frame);
+  KSP_MLBiCGStab *const ml = Context(run);
   PetscInt              n  = ml->n;
 
   PetscFunctionBegin;
-  if (n == PETSC_DECIDE && !frame->solving) PetscFunctionReturn(PETSC_SUCCESS); /* the preconditioner is not set up yet */
-  if (n == PETSC_DECIDE) PetscCall(ChooseN(frame, &n));
-  ml->chosen = n = PetscMax(1, PetscMin(n, frame->size));
+  if (n == PETSC_DECIDE && !RunIsSolving(run)) PetscFunctionReturn(PETSC_SUCCESS); /* the preconditioner is not set up yet */
+  if (n == PETSC_DECIDE) PetscCall(ChooseN(run, &n));
+  ml->chosen = n = PetscMax(1, PetscMin(n, run->size));
   if (ml->variant == KSP_SHADOW_ML_LEAN) {
-    PetscCall(CyclePrepare(&ml->lean, frame, n, 1));
+    PetscCall(CyclePrepare(&ml->lean, run, n, 1));
     PetscCall(CycleTake(&ml->lean, n, 1));
-  } else PetscCall(StableMLPrepare(&ml->stable, frame, n));
-  PetscCall(FrameUseShadowSpace(frame, n));
+  } else PetscCall(StableMLPrepare(&ml->stable, run, n));
+  PetscCall(RunUseShadowSpace(run, n));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode Iterate(Run *run)
 {
-  KSP_MLBiCGStab *const ml = Context(frame);
+  KSP_MLBiCGStab *const ml = Context(run);
 
   PetscFunctionBegin;
   if (ml->variant == KSP_SHADOW_ML_LEAN) PetscCall(CycleIterateIDR(&ml->lean, ml->chosen, ml->kappa));
@@ -72,11 +73,11 @@ static PetscErrorCode Iterate(Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Reset(Frame *frame)
+static PetscErrorCode Reset(Run *run)
 {
   PetscFunctionBegin;
-  PetscCall(StableMLReset(&Context(frame)->stable));
-  PetscCall(CycleReset(&Context(frame)->lean));
+  PetscCall(StableMLReset(&Context(run)->stable));
+  PetscCall(CycleReset(&Context(run)->lean));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,30 +96,45 @@ static PetscErrorCode SetNFromText(KSP ksp, const char text[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
+static const Parameter variantParameter = {
+    .option       = "-ksp_mlbicgstab_variant",
+    .setter       = "KSPShadowMLBiCGStabSetVariant",
+    .help         = "Algorithm 9.1 or 9.2",
+    .owner        = KSPSHADOW_MLBICGSTAB,
+    .kind         = PARAMETER_ENUM,
+    .offset       = offsetof(KSP_MLBiCGStab, variant),
+    .names        = variantNames,
+    .fixedInSolve = PETSC_TRUE,
+};
+
+static const Parameter kappaParameter = {
+    .option = "-ksp_mlbicgstab_kappa",
+    .setter = "KSPShadowMLBiCGStabSetKappa",
+    .help   = "Least cosine in the minimal residual step; 0 turns the safeguard off",
+    .owner  = KSPSHADOW_MLBICGSTAB,
+    .kind   = PARAMETER_REAL,
+    .offset = offsetof(KSP_MLBiCGStab, kappa),
+    .most   = 1,
+};
+
+static const Parameter *const parameters[] = {&variantParameter, &kappaParameter, NULL};
+
+static PetscErrorCode SetFromOptions(Run *run, OptionItems PetscOptionsObject)
 {
-  const KSP_MLBiCGStab *ml          = Context(frame);
+  const KSP_MLBiCGStab *ml          = Context(run);
   char                  current[32] = "auto", text[64] = "";
-  PetscEnum             variant;
-  PetscReal             kappa;
   PetscBool             set;
 
   PetscFunctionBegin;
   if (ml->n != PETSC_DECIDE) PetscCall(PetscSNPrintf(current, sizeof(current), "%" PetscInt_FMT, ml->n));
   PetscCall(PetscOptionsString("-ksp_mlbicgstab_n", "Number of shadow vectors, or auto", "KSPShadowMLBiCGStabSetN", current, text, sizeof(text), &set));
-  if (set) PetscCall(SetNFromText(frame->ksp, text));
-  PetscCall(PetscOptionsEnum("-ksp_mlbicgstab_variant", "Algorithm 9.1 or 9.2", "KSPShadowMLBiCGStabSetVariant", variantNames, (PetscEnum)ml->variant, &variant,
-                             &set));
-  if (set) PetscCall(KSPShadowMLBiCGStabSetVariant(frame->ksp, (KSPShadowMLVariant)variant));
-  PetscCall(PetscOptionsReal("-ksp_mlbicgstab_kappa", "Least cosine in the minimal residual step; 0 turns the safeguard off", "KSPShadowMLBiCGStabSetKappa",
-                             ml->kappa, &kappa, &set));
-  if (set) PetscCall(KSPShadowMLBiCGStabSetKappa(frame->ksp, kappa));
+  if (set) PetscCall(SetNFromText(run->ksp, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode View(Frame *frame, PetscViewer viewer)
+static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
-  const KSP_MLBiCGStab *ml    = Context(frame);
+  const KSP_MLBiCGStab *ml    = Context(run);
   char                  n[64] = "auto";
 
   PetscFunctionBegin;
@@ -142,14 +158,14 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
 @*/
 PetscErrorCode KSPShadowMLBiCGStabSetN(KSP ksp, PetscInt n)
 {
-  Frame *frame;
+  Run *run;
 
   PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodMLBiCGStab, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  if (n != PETSC_DECIDE) PetscCall(FrameCheckRange(frame, "-ksp_mlbicgstab_n", n, 1, MAX_SHADOW_VECTORS));
-  if (n != Context(frame)->n && !frame->solving) Context(frame)->chosen = 0;
-  Context(frame)->n = n;
+  PetscCall(MethodFind(ksp, &methodMLBiCGStab, &run));
+  if (!run) PetscFunctionReturn(PETSC_SUCCESS);
+  if (n != PETSC_DECIDE) PetscCall(ParameterCheckRange(run->ksp, "-ksp_mlbicgstab_n", n, 1, MAX_SHADOW_VECTORS));
+  if (n != Context(run)->n && !RunIsSolving(run)) Context(run)->chosen = 0;
+  Context(run)->n = n;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -162,12 +178,12 @@ PetscErrorCode KSPShadowMLBiCGStabSetN(KSP ksp, PetscInt n)
 @*/
 PetscErrorCode KSPShadowMLBiCGStabGetN(KSP ksp, PetscInt *n)
 {
-  Frame *frame;
+  Run *run;
 
   PetscFunctionBegin;
   PetscAssertPointer(n, 2);
-  PetscCall(FrameGet(ksp, &methodMLBiCGStab, &frame));
-  *n = Context(frame)->n == PETSC_DECIDE && Context(frame)->chosen ? Context(frame)->chosen : Context(frame)->n;
+  PetscCall(MethodGet(ksp, &methodMLBiCGStab, &run));
+  *n = Context(run)->n == PETSC_DECIDE && Context(run)->chosen ? Context(run)->chosen : Context(run)->n;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -185,15 +201,7 @@ PetscErrorCode KSPShadowMLBiCGStabGetN(KSP ksp, PetscInt *n)
 @*/
 PetscErrorCode KSPShadowMLBiCGStabSetVariant(KSP ksp, KSPShadowMLVariant variant)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodMLBiCGStab, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckRange(frame, "The variant", (PetscInt)variant, KSP_SHADOW_ML_STABLE, KSP_SHADOW_ML_LEAN));
-  PetscCheck(!frame->solving, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "The variant cannot change during a solve");
-  Context(frame)->variant = variant;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &variantParameter, &variant);
 }
 
 /*@
@@ -205,13 +213,7 @@ PetscErrorCode KSPShadowMLBiCGStabSetVariant(KSP ksp, KSPShadowMLVariant variant
 @*/
 PetscErrorCode KSPShadowMLBiCGStabGetVariant(KSP ksp, KSPShadowMLVariant *variant)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(variant, 2);
-  PetscCall(FrameGet(ksp, &methodMLBiCGStab, &frame));
-  *variant = Context(frame)->variant;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &variantParameter, variant);
 }
 
 /*@
@@ -228,14 +230,7 @@ PetscErrorCode KSPShadowMLBiCGStabGetVariant(KSP ksp, KSPShadowMLVariant *varian
 @*/
 PetscErrorCode KSPShadowMLBiCGStabSetKappa(KSP ksp, PetscReal kappa)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodMLBiCGStab, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrameCheckKappa(frame, kappa));
-  Context(frame)->kappa = kappa;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &kappaParameter, &kappa);
 }
 
 /*@
@@ -247,13 +242,7 @@ PetscErrorCode KSPShadowMLBiCGStabSetKappa(KSP ksp, PetscReal kappa)
 @*/
 PetscErrorCode KSPShadowMLBiCGStabGetKappa(KSP ksp, PetscReal *kappa)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(kappa, 2);
-  PetscCall(FrameGet(ksp, &methodMLBiCGStab, &frame));
-  *kappa = Context(frame)->kappa;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &kappaParameter, kappa);
 }
 
 /*MC
@@ -279,6 +268,7 @@ const Method methodMLBiCGStab = {
     .prepare        = Prepare,
     .iterate        = Iterate,
     .reset          = Reset,
+    .parameters     = parameters,
     .setfromoptions = SetFromOptions,
     .view           = View,
 };

@@ -13,7 +13,7 @@ PetscErrorCode StableMLReset(StableML *ml)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode StableMLPrepare(StableML *ml, Frame *frame, PetscInt n)
+PetscErrorCode StableMLPrepare(StableML *ml, Run *run, PetscInt n)
 {
   const size_t m = (size_t)n + 1;
 
@@ -23,12 +23,12 @@ PetscErrorCode StableMLPrepare(StableML *ml, Frame *frame, PetscInt n)
     PetscCall(PetscMalloc5(m, &ml->g, m, &ml->w, m, &ml->d, m * m, &ml->Qw, m * m, &ml->Qd));
     PetscCall(PetscMalloc6(m, &ml->c, m, &ml->Qr, m, &ml->Qu, m, &ml->Qz, m, &ml->beta, m, &ml->steps));
   }
-  ml->n     = n;
-  ml->frame = frame;
-  PetscCall(FrameTake(frame, 1, &ml->u));
-  PetscCall(FrameTake(frame, n, ml->g + 1));
-  PetscCall(FrameTake(frame, n, ml->w + 1));
-  PetscCall(FrameTake(frame, PetscMax(n - 2, 0), ml->d + 1));
+  ml->n   = n;
+  ml->run = run;
+  PetscCall(RunTake(run, 1, &ml->u));
+  PetscCall(RunTake(run, n, ml->g + 1));
+  PetscCall(RunTake(run, n, ml->w + 1));
+  PetscCall(RunTake(run, PetscMax(n - 2, 0), ml->d + 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -45,7 +45,7 @@ static inline void AddSmall(const StableML *ml, PetscScalar y[], PetscScalar a, 
 /* Lines 12 to 45, and 60 to 72 for i = n: the direction g_i. z, less its terms in d, is left in w_i, and all of Q^H z in Qz. */
 static PetscErrorCode Direction(StableML *ml, PetscInt i, PetscBool firstCycle)
 {
-  Sweep *const       sweep = ml->frame->sweep;
+  Sweep *const       sweep = ml->run->sweep;
   PetscScalar *const beta = ml->beta, *const Qz = ml->Qz;
   const PetscInt n = ml->n, old = firstCycle ? n : i; /* the first of the last cycle's vectors in use */
 
@@ -68,7 +68,7 @@ static PetscErrorCode Direction(StableML *ml, PetscInt i, PetscBool firstCycle)
     AddSmall(ml, Qz, beta[s], Column(ml, ml->Qd, s));
   }
 
-  PetscCall(SweepSet(sweep, ml->w[i], {1, ml->frame->r}));
+  PetscCall(SweepSet(sweep, ml->w[i], {1, ml->run->r}));
   PetscCall(SweepExtend(sweep, ml->rho, n + 1 - old, beta + old, ml->w + old));
   PetscCall(SweepSet(sweep, ml->g[i], {1, ml->w[i]}));
   PetscCall(SweepExtend(sweep, 1, n + 1 - old, beta + old, ml->g + old));
@@ -78,21 +78,21 @@ static PetscErrorCode Direction(StableML *ml, PetscInt i, PetscBool firstCycle)
 
 static PetscErrorCode Product(StableML *ml, PetscInt i, PetscReal *wnorm)
 {
-  Frame *const frame = ml->frame;
+  Run *const run = ml->run;
 
   PetscFunctionBegin;
-  FrameCall(frame, FrameMult(frame, ml->g[i], ml->w[i]));
-  PetscCall(SweepProject(frame->sweep, ml->w[i], ml->n, Column(ml, ml->Qw, i)));
-  PetscCall(SweepNorm(frame->sweep, ml->w[i], wnorm));
-  PetscCall(FrameReduce(frame));
+  RunCall(run, RunMult(run, ml->g[i], ml->w[i]));
+  PetscCall(SweepProject(run->sweep, ml->w[i], ml->n, Column(ml, ml->Qw, i)));
+  PetscCall(SweepNorm(run->sweep, ml->w[i], wnorm));
+  PetscCall(RunReduce(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Lines 46 to 58, for i < n */
 static PetscErrorCode InnerStep(StableML *ml, PetscInt i)
 {
-  Frame *const       frame = ml->frame;
-  PetscScalar *const Qd    = Column(ml, ml->Qd, i);
+  Run *const         run = ml->run;
+  PetscScalar *const Qd  = Column(ml, ml->Qd, i);
   PetscScalar        alpha;
   PetscReal          wnorm;
 
@@ -100,73 +100,73 @@ static PetscErrorCode InnerStep(StableML *ml, PetscInt i)
   /* d_i = z - u; u = u - alpha d_i, orthogonal to q_{i+1} */
   for (PetscInt q = 0; q < ml->n; q++) Qd[q] = ml->Qz[q] - ml->Qu[q];
   ml->c[i] = Qd[i];
-  FrameCall(frame, FrameDivide(frame, "the pivot c", ml->Qu[i], ml->c[i], 0, &alpha));
+  RunCall(run, RunDivide(run, "the pivot c", ml->Qu[i], ml->c[i], 0, &alpha));
   AddSmall(ml, ml->Qu, -alpha, Qd);
   if (i < ml->n - 1) {
-    PetscCall(SweepSet(frame->sweep, ml->d[i], {1, ml->w[i]}, {-1, ml->u}));
-    PetscCall(SweepExtend(frame->sweep, 1, i - 1, ml->beta + 1, ml->d + 1));
-    PetscCall(SweepAdd(frame->sweep, ml->u, {-alpha, ml->d[i]}));
+    PetscCall(SweepSet(run->sweep, ml->d[i], {1, ml->w[i]}, {-1, ml->u}));
+    PetscCall(SweepExtend(run->sweep, 1, i - 1, ml->beta + 1, ml->d + 1));
+    PetscCall(SweepAdd(run->sweep, ml->u, {-alpha, ml->d[i]}));
   }
 
   /* x = x + rho alpha g_i; r = r - rho alpha w_i */
-  FrameCall(frame, Product(ml, i, &wnorm));
+  RunCall(run, Product(ml, i, &wnorm));
   ml->steps[i] = ml->rho * alpha;
-  FrameCall(frame, FrameCheckStep(frame, "the pivot c", PetscAbsScalar(ml->steps[i]) * wnorm));
+  RunCall(run, RunCheckStep(run, "the pivot c", PetscAbsScalar(ml->steps[i]) * wnorm));
   AddSmall(ml, ml->Qr, -ml->steps[i], Column(ml, ml->Qw, i));
-  PetscCall(SweepAdd(frame->sweep, frame->r, {-ml->steps[i], ml->w[i]}));
-  PetscCall(FrameDeferArray(frame, i, ml->steps + 1, ml->g + 1));
-  PetscCall(FrameMark(frame, frame->r));
+  PetscCall(SweepAdd(run->sweep, run->r, {-ml->steps[i], ml->w[i]}));
+  PetscCall(RunDeferArray(run, i, ml->steps + 1, ml->g + 1));
+  PetscCall(RunMark(run, run->r));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Lines 73 to 75 and 4 to 10: the two halves of a BiCGSTAB step */
 static PetscErrorCode OuterStep(StableML *ml, PetscInt firstDeferred, PetscReal kappa)
 {
-  Frame *const   frame = ml->frame;
-  Sweep *const   sweep = frame->sweep;
-  const Vec      r     = frame->r;
+  Run *const     run   = ml->run;
+  Sweep *const   sweep = run->sweep;
+  const Vec      r     = run->r;
   const PetscInt n     = ml->n;
   PetscScalar    tHu, omega;
   PetscReal      norm;
 
   PetscFunctionBegin;
   PetscCall(SweepProject(sweep, r, n, ml->Qr));
-  FrameCall(frame, Product(ml, n, &norm));
+  RunCall(run, Product(ml, n, &norm));
   ml->c[n] = Column(ml, ml->Qw, n)[0];
-  FrameCall(frame, FrameDivide(frame, "the pivot c", ml->Qr[0], ml->c[n], norm, &ml->steps[n]));
+  RunCall(run, RunDivide(run, "the pivot c", ml->Qr[0], ml->c[n], norm, &ml->steps[n]));
   PetscCall(SweepSet(sweep, ml->u, {1, r}, {-ml->steps[n], ml->w[n]}));
-  PetscCall(FrameDeferArray(frame, n + 1 - firstDeferred, ml->steps + firstDeferred, ml->g + firstDeferred));
-  PetscCall(FrameMark(frame, ml->u));
+  PetscCall(RunDeferArray(run, n + 1 - firstDeferred, ml->steps + firstDeferred, ml->g + firstDeferred));
+  PetscCall(RunMark(run, ml->u));
 
   /* r = u + rho B u, of least norm */
-  FrameCall(frame, FrameMult(frame, ml->u, r));
+  RunCall(run, RunMult(run, ml->u, r));
   PetscCall(SweepProject(sweep, ml->u, n, ml->Qu));
   PetscCall(SweepProject(sweep, r, n, ml->Qr));
   PetscCall(SweepDot(sweep, r, ml->u, &tHu));
   PetscCall(SweepNorm(sweep, r, &norm));
-  FrameCall(frame, FrameReduce(frame));
-  FrameCall(frame, FrameStabilise(frame, tHu, norm, frame->rnorm, kappa, &omega));
+  RunCall(run, RunReduce(run));
+  RunCall(run, RunStabilise(run, tHu, norm, RunNorm(run), kappa, &omega));
   ml->rho = -omega;
   for (PetscInt q = 0; q < n; q++) ml->Qr[q] = ml->Qu[q] + ml->rho * ml->Qr[q];
-  PetscCall(FrameStep(frame, {omega, ml->u}));
+  PetscCall(RunStep(run, {omega, ml->u}));
   PetscCall(SweepSet(sweep, r, {1, ml->u}, {ml->rho, r}));
-  PetscCall(FrameMark(frame, r));
-  PetscCall(FrameCheckLanczos(frame, PetscAbsScalar(ml->Qr[0]), NormAfterStep(frame->rnorm, omega, tHu, norm)));
+  PetscCall(RunMark(run, r));
+  PetscCall(RunCheckLanczos(run, PetscAbsScalar(ml->Qr[0]), NormAfterStep(RunNorm(run), omega, tHu, norm)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A cycle has n + 1 products, reductions and iterations. An inner step reads 2n + 4 vectors and Q, and writes 5. */
 PetscErrorCode StableMLIterate(StableML *ml, PetscReal kappa)
 {
-  Frame *const frame = ml->frame;
+  Run *const run = ml->run;
 
   PetscFunctionBegin;
-  PetscCall(SweepSet(frame->sweep, ml->g[ml->n], {1, frame->r}));
+  PetscCall(SweepSet(run->sweep, ml->g[ml->n], {1, run->r}));
   PetscCall(OuterStep(ml, ml->n, kappa));
-  for (PetscBool firstCycle = PETSC_TRUE; !frame->halt; firstCycle = PETSC_FALSE) {
+  for (PetscBool firstCycle = PETSC_TRUE; !RunHasEnded(run); firstCycle = PETSC_FALSE) {
     for (PetscInt i = 1; i < ml->n; i++) {
       PetscCall(Direction(ml, i, firstCycle));
-      FrameCall(frame, InnerStep(ml, i));
+      RunCall(run, InnerStep(ml, i));
     }
     PetscCall(Direction(ml, ml->n, firstCycle));
     PetscCall(OuterStep(ml, 1, kappa));

@@ -1,11 +1,11 @@
 #ifndef KSPSHADOW_STABLE_H
 #define KSPSHADOW_STABLE_H
 
-#include <kspshadow/private/frame.h>
+#include <kspshadow/private/run.h>
 
 /* Yeung's index jn + i is i here, from 1 to n: a vector of this cycle replaces the one of the last cycle. Q is the shadow space. */
 typedef struct {
-  Frame       *frame;
+  Run         *run;
   PetscInt     n;
   Vec          u, *g, *w, *d; /* w = B g; d exists up to n - 2 */
   PetscScalar  rho;
@@ -16,7 +16,7 @@ typedef struct {
   PetscScalar *steps; /* the iterate is y + the sum of steps_i g_i */
 } StableML;
 
-PetscErrorCode StableMLPrepare(StableML *, Frame *, PetscInt n);
+PetscErrorCode StableMLPrepare(StableML *, Run *, PetscInt n);
 PetscErrorCode StableMLIterate(StableML *, PetscReal kappa);
 PetscErrorCode StableMLReset(StableML *);
 

@@ -8,49 +8,49 @@ typedef struct {
   Vec   p, q, rt, pt, qt; /* q = B p, qt = B^H pt */
 } KSP_QMR;
 
-static PetscErrorCode Prepare(Frame *frame)
+static PetscErrorCode Prepare(Run *run)
 {
-  KSP_QMR *const m = frame->data;
+  KSP_QMR *const m = run->data;
 
   PetscFunctionBegin;
-  PetscCall(FrameTakeEach(frame, &m->p, &m->q, &m->rt, &m->pt, &m->qt, &m->quasi.residual, &m->quasi.lead.v));
+  PetscCall(RunTakeEach(run, &m->p, &m->q, &m->rt, &m->pt, &m->qt, &m->quasi.residual, &m->quasi.lead.v));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A pass has a product with B, one with its adjoint, and 2 reductions */
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode Iterate(Run *run)
 {
-  KSP_QMR *const m     = frame->data;
-  Sweep *const   sweep = frame->sweep;
-  const Vec      r     = frame->r;
+  KSP_QMR *const m     = run->data;
+  Sweep *const   sweep = run->sweep;
+  const Vec      r     = run->r;
   PetscScalar    rho, rhoNext, sigma, alpha, beta;
-  PetscReal      rnorm = frame->rnorm, rtnorm, qnorm;
+  PetscReal      rnorm = RunNorm(run), rtnorm, qnorm;
   TwoSided       watch = {0};
 
   PetscFunctionBegin;
-  PetscCall(QuasiStart(&m->quasi, frame));
-  PetscCall(FrameGetShadowVector(frame, m->rt));
+  PetscCall(QuasiStart(&m->quasi, run));
+  PetscCall(RunGetShadowVector(run, m->rt));
   PetscCall(SweepSet(sweep, m->p, {1, r}));
   PetscCall(SweepSet(sweep, m->pt, {1, m->rt}));
   PetscCall(SweepDot(sweep, m->rt, r, &rho));
-  while (!frame->halt) {
-    FrameCall(frame, FrameMult(frame, m->p, m->q));
+  while (!RunHasEnded(run)) {
+    RunCall(run, RunMult(run, m->p, m->q));
     PetscCall(SweepDot(sweep, m->pt, m->q, &sigma));
     PetscCall(SweepNorm(sweep, m->q, &qnorm));
     PetscCall(SweepNorm(sweep, m->rt, &rtnorm));
-    FrameCall(frame, FrameReduce(frame));
-    FrameCall(frame, TwoSidedCheck(&watch, frame, rho, rnorm, rtnorm));
-    FrameCall(frame, FrameDivide(frame, "the pivot sigma", rho, sigma, qnorm * (frame->rnorm / rnorm), &alpha));
+    RunCall(run, RunReduce(run));
+    RunCall(run, TwoSidedCheck(&watch, run, rho, rnorm, rtnorm));
+    RunCall(run, RunDivide(run, "the pivot sigma", rho, sigma, qnorm * (RunNorm(run) / rnorm), &alpha));
 
-    FrameCall(frame, FrameMultAdjoint(frame, m->pt, m->qt));
+    RunCall(run, RunMultAdjoint(run, m->pt, m->qt));
     PetscCall(SweepAdd(sweep, r, {-alpha, m->q}));
     PetscCall(SweepAdd(sweep, m->rt, {-PetscConj(alpha), m->qt}));
     PetscCall(SweepNorm(sweep, r, &rnorm));
     PetscCall(SweepDot(sweep, m->rt, r, &rhoNext));
-    FrameCall(frame, FrameReduce(frame));
+    RunCall(run, RunReduce(run));
 
-    PetscCall(QuasiStep(&m->quasi, frame, (Term){alpha, m->p}, (Term){0, NULL}, rnorm));
-    PetscCall(FrameMark(frame, m->quasi.residual));
+    PetscCall(QuasiStep(&m->quasi, run, (Term){alpha, m->p}, (Term){0, NULL}, rnorm));
+    PetscCall(RunMark(run, m->quasi.residual));
     beta = rhoNext / rho;
     rho  = rhoNext;
     PetscCall(SweepSet(sweep, m->p, {1, r}, {beta, m->p}));

@@ -3,70 +3,78 @@
 #include <kspshadow/private/quasi.h>
 
 typedef struct {
-  Quasi quasi;
-  Vec   p, v, t; /* s overwrites r */
+  Quasi     quasi;
+  Vec       p, v, t;    /* s overwrites r */
+  PetscBool orthogonal; /* qmrcgstab2: omega makes the new residual orthogonal to s */
 } KSP_QMRCGStab;
 
-static PetscErrorCode Prepare(Frame *frame)
+static PetscErrorCode CreateSecond(Run *run)
 {
-  KSP_QMRCGStab *const m = frame->data;
+  PetscFunctionBegin;
+  ((KSP_QMRCGStab *)run->data)->orthogonal = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Prepare(Run *run)
+{
+  KSP_QMRCGStab *const m = run->data;
 
   PetscFunctionBegin;
-  PetscCall(FrameTakeEach(frame, &m->p, &m->v, &m->t, &m->quasi.residual, &m->quasi.lead.v));
-  PetscCall(FrameUseShadowSpace(frame, 1));
+  PetscCall(RunTakeEach(run, &m->p, &m->v, &m->t, &m->quasi.residual, &m->quasi.lead.v));
+  PetscCall(RunUseShadowSpace(run, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* QMRCGSTAB minimises ||s - omega t||. QMRCGSTAB2 makes s - omega t orthogonal to s, unless t nearly is. */
-static PetscErrorCode ChooseOmega(Frame *frame, PetscScalar tHs, PetscReal tnorm, PetscReal snorm, PetscScalar *omega)
+static PetscErrorCode ChooseOmega(Run *run, PetscScalar tHs, PetscReal tnorm, PetscReal snorm, PetscScalar *omega)
 {
   PetscFunctionBegin;
-  if (frame->method == &methodQMRCGStab2 && PetscAbsScalar(tHs) > PETSC_SQRT_MACHINE_EPSILON * tnorm * snorm) *omega = snorm * (snorm / PetscConj(tHs));
-  else PetscCall(FrameStabilise(frame, tHs, tnorm, snorm, 0, omega));
+  if (((KSP_QMRCGStab *)run->data)->orthogonal && PetscAbsScalar(tHs) > PETSC_SQRT_MACHINE_EPSILON * tnorm * snorm) *omega = snorm * (snorm / PetscConj(tHs));
+  else PetscCall(RunStabilise(run, tHs, tnorm, snorm, 0, omega));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A pass has 2 products and 2 reductions. It reads 12 vectors and writes 6. */
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode Iterate(Run *run)
 {
-  KSP_QMRCGStab *const m     = frame->data;
-  Sweep *const         sweep = frame->sweep;
-  const Vec            r = frame->r, s = frame->r, p = m->p, v = m->v, t = m->t;
+  KSP_QMRCGStab *const m     = run->data;
+  Sweep *const         sweep = run->sweep;
+  const Vec            r = run->r, s = run->r, p = m->p, v = m->v, t = m->t;
   PetscScalar          rho, sigma, alpha, beta, omega, tHs, pHs, pHt;
-  PetscReal            rnorm = frame->rnorm, snorm, vnorm, tnorm;
+  PetscReal            rnorm = RunNorm(run), snorm, vnorm, tnorm;
 
   PetscFunctionBegin;
-  PetscCall(QuasiStart(&m->quasi, frame));
+  PetscCall(QuasiStart(&m->quasi, run));
   PetscCall(SweepSet(sweep, p, {1, r}));
-  while (!frame->halt) {
+  while (!RunHasEnded(run)) {
     PetscCall(SweepProject(sweep, r, 1, &rho));
-    FrameCall(frame, FrameMult(frame, p, v));
+    RunCall(run, RunMult(run, p, v));
     PetscCall(SweepProject(sweep, v, 1, &sigma));
     PetscCall(SweepNorm(sweep, v, &vnorm));
-    FrameCall(frame, FrameReduce(frame));
-    FrameCall(frame, FrameCheckLanczos(frame, PetscAbsScalar(rho), rnorm));
-    FrameCall(frame, FrameDivide(frame, "the pivot sigma", rho, sigma, vnorm * (frame->rnorm / rnorm), &alpha));
+    RunCall(run, RunReduce(run));
+    RunCall(run, RunCheckLanczos(run, PetscAbsScalar(rho), rnorm));
+    RunCall(run, RunDivide(run, "the pivot sigma", rho, sigma, vnorm * (RunNorm(run) / rnorm), &alpha));
 
     /* s = r - alpha v. If that is small enough, BiCGSTAB's iterate ends the run. */
     PetscCall(SweepAdd(sweep, s, {-alpha, v}));
-    PetscCall(FrameDefer(frame, m->quasi.lead, {alpha, p}));
-    PetscCall(FrameMarkHalf(frame, s));
-    FrameCall(frame, FrameMult(frame, s, t));
+    PetscCall(RunDefer(run, m->quasi.lead, {alpha, p}));
+    PetscCall(RunMarkHalf(run, s));
+    RunCall(run, RunMult(run, s, t));
     PetscCall(SweepDot(sweep, t, s, &tHs));
     PetscCall(SweepNorm(sweep, t, &tnorm));
     PetscCall(SweepProject(sweep, s, 1, &pHs));
     PetscCall(SweepProject(sweep, t, 1, &pHt));
-    FrameCall(frame, FrameReduce(frame));
-    snorm = frame->rnorm;
-    FrameCall(frame, ChooseOmega(frame, tHs, tnorm, snorm, &omega));
+    RunCall(run, RunReduce(run));
+    snorm = RunNorm(run);
+    RunCall(run, ChooseOmega(run, tHs, tnorm, snorm, &omega));
     rnorm = NormAfterStep(snorm, omega, tHs, tnorm);
     beta  = (pHs - omega * pHt) / (omega * sigma); /* (alpha / omega) rho' / rho */
 
     /* Both quasi-minimisations wait until here, to share one pass over memory */
-    PetscCall(FrameUndoHalf(frame));
-    PetscCall(QuasiStep(&m->quasi, frame, (Term){alpha, p}, (Term){0, NULL}, snorm));
-    PetscCall(QuasiStep(&m->quasi, frame, (Term){omega, s}, (Term){-omega, t}, rnorm));
-    PetscCall(FrameMark(frame, m->quasi.residual));
+    PetscCall(RunUndoHalf(run));
+    PetscCall(QuasiStep(&m->quasi, run, (Term){alpha, p}, (Term){0, NULL}, snorm));
+    PetscCall(QuasiStep(&m->quasi, run, (Term){omega, s}, (Term){-omega, t}, rnorm));
+    PetscCall(RunMark(run, m->quasi.residual));
     PetscCall(SweepSet(sweep, p, {1, r}, {beta, p}, {-beta * omega, v}));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -99,6 +107,7 @@ M*/
 const Method methodQMRCGStab2 = {
     .info     = {KSPSHADOW_QMRCGSTAB2, "quasi-minimised BiCGSTAB with orthogonal half steps (Szeto 1994)", PETSC_FALSE},
     .dataSize = sizeof(KSP_QMRCGStab),
+    .create   = CreateSecond,
     .prepare  = Prepare,
     .iterate  = Iterate,
 };

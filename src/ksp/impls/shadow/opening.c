@@ -43,30 +43,30 @@ static PetscErrorCode Reserve(Opening *o, PetscInt columns)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OpeningStart(Opening *o, Frame *frame, PetscInt mostSteps)
+PetscErrorCode OpeningStart(Opening *o, Run *run, PetscInt mostSteps)
 {
   PetscFunctionBegin;
-  FrameGiveBack(frame, o->kept, 0, NULL);
+  RunGiveBack(run, 0, NULL);
   o->mostImages = PetscMin(mostSteps / 3, MAX_IMAGES);
   o->steps      = 0;
   o->share      = 1;
-  o->norm       = frame->rnorm;
+  o->norm       = RunNorm(run);
   PetscCall(Reserve(o, 1));
-  o->V[0]    = frame->r;
+  o->V[0]    = run->r;
   o->gram[0] = o->norm * o->norm;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Measures w and sets z = gram^-1 V^H w, to first order in what lies off the diagonal. Gives the norms of w and, by Pythagoras, of w - V z. */
-static PetscErrorCode Project(Opening *o, Frame *frame, Vec w, PetscReal *whole, PetscReal *left)
+static PetscErrorCode Project(Opening *o, Run *run, Vec w, PetscReal *whole, PetscReal *left)
 {
   const PetscInt n = o->steps + 1;
   PetscReal      square;
 
   PetscFunctionBegin;
-  for (PetscInt q = 0; q < n; q++) PetscCall(SweepDot(frame->sweep, o->V[q], w, &o->dots[q]));
-  PetscCall(SweepNorm(frame->sweep, w, whole));
-  FrameCall(frame, FrameReduce(frame));
+  for (PetscInt q = 0; q < n; q++) PetscCall(SweepDot(run->sweep, o->V[q], w, &o->dots[q]));
+  PetscCall(SweepNorm(run->sweep, w, whole));
+  RunCall(run, RunReduce(run));
   for (PetscInt q = 0; q < n; q++) {
     const PetscScalar *gram = Column(o->gram, q), first = o->dots[q] / PetscRealPart(gram[q]);
 
@@ -86,21 +86,21 @@ static PetscErrorCode Project(Opening *o, Frame *frame, Vec w, PetscReal *whole,
 }
 
 /* Arnoldi's step, B v_k = V h + below v_{k+1}, all but FormColumn(). A second reduction is needed only where Pythagoras has cancelled. */
-static PetscErrorCode Extend(Opening *o, Frame *frame, PetscScalar h[], PetscReal *below)
+static PetscErrorCode Extend(Opening *o, Run *run, PetscScalar h[], PetscReal *below)
 {
   const PetscInt n = o->steps + 1;
   const Vec      w = o->V[n];
   PetscReal      whole, left;
 
   PetscFunctionBegin;
-  FrameCall(frame, FrameMult(frame, o->V[n - 1], w));
-  if (n <= o->mostImages && frame->unwindingCost >= DEAR_PRECONDITIONER) PetscCall(FrameKeepImage(frame));
-  FrameCall(frame, Project(o, frame, w, &whole, &left));
+  RunCall(run, RunMult(run, o->V[n - 1], w));
+  if (n <= o->mostImages && RunStatus(run).unwindingCost >= DEAR_PRECONDITIONER) PetscCall(RunKeepImage(run));
+  RunCall(run, Project(o, run, w, &whole, &left));
   PetscCall(PetscArraycpy(h, o->z, n));
   if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) {
-    PetscCall(SweepSet(frame->sweep, w, {1, w}));
-    PetscCall(SweepExtend(frame->sweep, -1, n, o->z, o->V));
-    FrameCall(frame, Project(o, frame, w, &whole, &left));
+    PetscCall(SweepSet(run->sweep, w, {1, w}));
+    PetscCall(SweepExtend(run->sweep, -1, n, o->z, o->V));
+    RunCall(run, Project(o, run, w, &whole, &left));
     for (PetscInt q = 0; q < n; q++) h[q] += o->z[q];
     if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) left = 0; /* w lies in the span of V */
   }
@@ -137,7 +137,7 @@ static PetscErrorCode FormResidual(const Opening *o, Sweep *sweep, Vec r)
 }
 
 /* Turns the new column of H into one of R */
-static PetscErrorCode Rotate(Opening *o, Frame *frame, PetscScalar h[], PetscReal below)
+static PetscErrorCode Rotate(Opening *o, Run *run, PetscScalar h[], PetscReal below)
 {
   const PetscInt k      = o->steps;
   PetscReal      square = below * below, pivot;
@@ -152,7 +152,7 @@ static PetscErrorCode Rotate(Opening *o, Frame *frame, PetscScalar h[], PetscRea
     h[q + 1] = g.c * h[q + 1] - g.s * upper;
   }
   pivot = PetscSqrtReal(AbsSquared(h[k]) + below * below);
-  if (!(pivot > 100 * PETSC_MACHINE_EPSILON * PetscSqrtReal(square))) FrameCall(frame, FrameBreakdown(frame, "the new part of the Krylov space"));
+  if (!(pivot > 100 * PETSC_MACHINE_EPSILON * PetscSqrtReal(square))) RunCall(run, RunBreakdown(run, "the new part of the Krylov space"));
   o->rotations[k] = (Rotation){.c = h[k] / pivot, .s = below / pivot, .rhs = PetscConj(h[k]) / pivot * o->share};
   o->share *= -o->rotations[k].s;
   h[k] = pivot;
@@ -160,17 +160,17 @@ static PetscErrorCode Rotate(Opening *o, Frame *frame, PetscScalar h[], PetscRea
 }
 
 /* One product and one iteration */
-PetscErrorCode OpeningStep(Opening *o, Frame *frame)
+PetscErrorCode OpeningStep(Opening *o, Run *run)
 {
   const PetscInt k     = o->steps;
   PetscReal      below = 0;
 
   PetscFunctionBegin;
   PetscCall(Reserve(o, k + 2));
-  for (PetscInt q = 0; k && q <= k; q++) PetscCall(SweepDot(frame->sweep, o->V[q], o->V[k], Column(o->gram, k) + q));
-  PetscCall(FrameTake(frame, 1, &o->V[k + 1]));
-  FrameCall(frame, Extend(o, frame, Column(o->R, k), &below));
-  FrameCall(frame, Rotate(o, frame, Column(o->R, k), below));
+  for (PetscInt q = 0; k && q <= k; q++) PetscCall(SweepDot(run->sweep, o->V[q], o->V[k], Column(o->gram, k) + q));
+  PetscCall(RunTake(run, 1, &o->V[k + 1]));
+  RunCall(run, Extend(o, run, Column(o->R, k), &below));
+  RunCall(run, Rotate(o, run, Column(o->R, k), below));
   o->steps++;
 
   for (PetscInt q = 0; q <= k; q++) o->z[q] = o->rotations[q].rhs;
@@ -180,15 +180,15 @@ PetscErrorCode OpeningStep(Opening *o, Frame *frame)
     o->z[q] = z;
     for (PetscInt p = 0; p < q; p++) o->z[p] -= z * r[p];
   }
-  PetscCall(FrameDeferArray(frame, k + 1, o->z, o->V));
-  if (frame->options.smoothing == KSP_SHADOW_SMOOTHING_NONE) {
-    FrameCall(frame, FrameMarkKnown(frame, o->norm * PetscAbsReal(o->share)));
-    PetscCall(FormColumn(o, frame->sweep, below));
+  PetscCall(RunDeferArray(run, k + 1, o->z, o->V));
+  if (!RunStatus(run).smoothed) {
+    RunCall(run, RunMarkKnown(run, o->norm * PetscAbsReal(o->share)));
+    PetscCall(FormColumn(o, run->sweep, below));
   } else {
-    PetscCall(FormColumn(o, frame->sweep, below));
-    PetscCall(FormResidual(o, frame->sweep, frame->scratch));
-    PetscCall(FrameMark(frame, frame->scratch));
-    PetscCall(FrameReduce(frame));
+    PetscCall(FormColumn(o, run->sweep, below));
+    PetscCall(FormResidual(o, run->sweep, run->scratch));
+    PetscCall(RunMark(run, run->scratch));
+    PetscCall(RunReduce(run));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -196,7 +196,7 @@ PetscErrorCode OpeningStep(Opening *o, Frame *frame)
 /* G = V Q and U = V R^-1, for the first s columns. U overwrites V. */
 static PetscErrorCode MakeColumns(const Opening *o, Cycle *cycle)
 {
-  Sweep *const sweep = cycle->frame->sweep;
+  Sweep *const sweep = cycle->run->sweep;
   const Vec   *U = cycle->U[0], *G = cycle->U[1];
 
   PetscFunctionBegin;
@@ -220,30 +220,30 @@ static PetscErrorCode MakeColumns(const Opening *o, Cycle *cycle)
 /* Turns the first s <= steps columns into the result of a bi-orthogonal step: one iteration, with no product */
 PetscErrorCode OpeningHandOver(Opening *o, Cycle *cycle, PetscInt s)
 {
-  Frame *const frame = cycle->frame;
-  PetscScalar  beta;
+  Run *const  run = cycle->run;
+  PetscScalar beta;
 
   PetscFunctionBegin;
-  PetscCall(FrameKeepBest(frame, 0));
-  PetscCall(FrameStepTerms(frame, 0, NULL));
+  PetscCall(RunKeepBest(run, 0));
+  PetscCall(RunStepTerms(run, 0, NULL));
 
   /* The first residual moves out of r, and the cycle gets V back as its U and r[1] */
-  PetscCall(FrameTake(frame, 1, &o->V[0]));
-  PetscCall(SweepSet(frame->sweep, o->V[0], {1, frame->r}));
-  PetscCall(FormResidual(o, frame->sweep, frame->r));
-  FrameGiveBack(frame, o->kept, s + 1, o->V);
+  PetscCall(RunTake(run, 1, &o->V[0]));
+  PetscCall(SweepSet(run->sweep, o->V[0], {1, run->r}));
+  PetscCall(FormResidual(o, run->sweep, run->r));
+  RunGiveBack(run, s + 1, o->V);
   CycleForgetVectors(cycle);
   PetscCall(CycleStart(cycle, s));
   PetscCall(MakeColumns(o, cycle));
-  PetscCall(FrameKeepBest(frame, PETSC_MAX_REAL));
-  FrameCall(frame, FrameReduce(frame));
+  PetscCall(RunKeepBest(run, PETSC_MAX_REAL));
+  RunCall(run, RunReduce(run));
 
   cycle->norm = o->norm;
-  for (PetscInt k = 0; k < s; k++) FrameCall(frame, CycleAbsorbColumn(cycle, k, &beta));
-  PetscCall(SweepSet(frame->sweep, frame->r, {1, frame->r}));
-  PetscCall(SweepExtend(frame->sweep, -1, s, cycle->z, cycle->U[1]));
-  PetscCall(FrameDeferArray(frame, s, cycle->z, cycle->U[0]));
-  PetscCall(FrameMark(frame, frame->r));
+  for (PetscInt k = 0; k < s; k++) RunCall(run, CycleAbsorbColumn(cycle, k, &beta));
+  PetscCall(SweepSet(run->sweep, run->r, {1, run->r}));
+  PetscCall(SweepExtend(run->sweep, -1, s, cycle->z, cycle->U[1]));
+  PetscCall(RunDeferArray(run, s, cycle->z, cycle->U[0]));
+  PetscCall(RunMark(run, run->r));
   cycle->known = s;
   cycle->raw   = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);

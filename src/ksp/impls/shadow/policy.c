@@ -14,9 +14,9 @@
 #define DEAR_PRODUCT 20
 
 /* 70 vectors, or more where they take less than 32 MiB in all */
-PetscInt PolicyBudget(const KSP_Shadow *shadow, const Frame *frame)
+PetscInt PolicyBudget(const KSP_Shadow *shadow, Run *run)
 {
-  const PetscInt fit = (PetscInt)(((size_t)32 << 20) / sizeof(PetscScalar)) / PetscMax(frame->size, 1);
+  const PetscInt fit = (PetscInt)(((size_t)32 << 20) / sizeof(PetscScalar)) / PetscMax(run->size, 1);
 
   return shadow->maxVectors != PETSC_DECIDE ? shadow->maxVectors : PetscMax(70, PetscMin(fit, MOST_STEPS + 2 * MOST_COLUMNS));
 }
@@ -28,59 +28,59 @@ PetscBool PolicyAllowsFallback(const KSP_Shadow *shadow)
 }
 
 /* Quarters of a vector that a column of the shadow space takes */
-static PetscInt ColumnQuarters(const Frame *frame)
+static PetscInt ColumnQuarters(Run *run)
 {
-  return frame->sweep->kernel ? 1 : 4;
+  return run->sweep->kernel ? 1 : 4;
 }
 
 /* Each shadow vector takes ell + 1 vectors and its own column. Beside them are the frame's, the best iterate, and r[1] to r[ell]. */
-PetscInt PolicyMostColumns(const KSP_Shadow *shadow, const Frame *frame, PetscInt ell)
+PetscInt PolicyMostColumns(const KSP_Shadow *shadow, Run *run, PetscInt ell)
 {
-  const PetscInt fixed = frame->ownVectors + 1 + ell;
+  const PetscInt fixed = RunStatus(run).frameVectors + 1 + ell;
 
-  return PetscMin(4 * (PetscMin(shadow->budget, 8 * MOST_COLUMNS) - fixed) / (4 * (ell + 1) + ColumnQuarters(frame)), MOST_COLUMNS);
+  return PetscMin(4 * (PetscMin(shadow->budget, 8 * MOST_COLUMNS) - fixed) / (4 * (ell + 1) + ColumnQuarters(run)), MOST_COLUMNS);
 }
 
 /* Of the opening, whose vectors are still held when the shadow space comes */
 PetscInt PolicyMostSteps(const KSP_Shadow *shadow)
 {
-  const Frame *frame = shadow->cycle.frame;
+  Run *run = shadow->cycle.run;
 
-  return PetscMin(shadow->budget - frame->ownVectors - 1 - (shadow->cycle.maxS * ColumnQuarters(frame) + 3) / 4, MOST_STEPS);
+  return PetscMin(shadow->budget - RunStatus(run).frameVectors - 1 - (shadow->cycle.maxS * ColumnQuarters(run) + 3) / 4, MOST_STEPS);
 }
 
 /* A product of IDR(s), with its vector work */
-static PetscReal CycleCost(const Frame *frame, PetscReal s)
+static PetscReal CycleCost(Run *run, PetscReal s)
 {
-  return FrameProductCost(frame) + COLUMN_COST * (s + 6);
+  return RunStatus(run).productCost + COLUMN_COST * (s + 6);
 }
 
 /* Step k of the opening, likewise */
-static PetscReal StepCost(const Frame *frame, PetscReal k)
+static PetscReal StepCost(Run *run, PetscReal k)
 {
-  return FrameProductCost(frame) + COLUMN_COST * (1.6 * k + 8);
+  return RunStatus(run).productCost + COLUMN_COST * (1.6 * k + 8);
 }
 
 /* IDR(s) takes 1 + 1/s products for each Krylov dimension, and this s makes a dimension cheapest */
-static PetscReal BalancedS(const Frame *frame)
+static PetscReal BalancedS(Run *run)
 {
-  return PetscSqrtReal(CycleCost(frame, 0) / COLUMN_COST);
+  return PetscSqrtReal(CycleCost(run, 0) / COLUMN_COST);
 }
 
 /* Products that take the residual to the tolerance, if each multiplies it by the rate. A smoother has a fixed number. */
-static PetscReal ProductsLeft(const Frame *frame, PetscReal norm, PetscReal rate)
+static PetscReal ProductsLeft(Run *run, PetscReal norm, PetscReal rate)
 {
-  const PetscReal target = frame->target > 0 ? frame->target : frame->ksp->rtol * frame->initialNorm;
-  const PetscReal ratio  = PetscMax(target * frame->residualScale / norm, PETSC_MACHINE_EPSILON);
+  const Status    status = RunStatus(run);
+  const PetscReal ratio  = PetscMax(status.target / norm, PETSC_MACHINE_EPSILON);
 
-  if (frame->ksp->normtype == KSP_NORM_NONE) return (PetscReal)PetscMax(frame->ksp->max_it - frame->products, 0);
+  if (!status.tested) return (PetscReal)PetscMax(RunStatus(run).maxIterations - RunStatus(run).products, 0);
   return rate < 1 ? PetscMax(PetscLogReal(ratio) / PetscLogReal(rate), 0) : PETSC_MAX_INT;
 }
 
 /* Half the balanced value, since s can grow at no loss. A restart keeps its s. */
 static PetscInt FirstS(const KSP_Shadow *shadow)
 {
-  const PetscReal wanted = PetscMax(BalancedS(shadow->cycle.frame), (PetscReal)shadow->learnedS);
+  const PetscReal wanted = PetscMax(BalancedS(shadow->cycle.run), (PetscReal)shadow->learnedS);
 
   return PetscMax((PetscInt)PetscMin((wanted + 1) / 2, (PetscReal)shadow->cycle.maxS), shadow->s);
 }
@@ -88,29 +88,29 @@ static PetscInt FirstS(const KSP_Shadow *shadow)
 /* GMRES goes on while its vector work is small beside a product and memory is ample, or while it looks like the cheaper way to the end */
 PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
 {
-  const Frame    *frame = shadow->cycle.frame;
-  const Opening  *o     = &shadow->opening;
-  const PetscReal k = (PetscReal)o->steps, most = (PetscReal)(PolicyMostSteps(shadow) - frame->iterate.nimages);
+  Run            *run = shadow->cycle.run;
+  const Opening  *o   = &shadow->opening;
+  const PetscReal k = (PetscReal)o->steps, most = (PetscReal)(PolicyMostSteps(shadow) - RunStatus(run).images);
 
   if (k >= most || o->share == 0) return PETSC_FALSE;
   if (o->steps < FirstS(shadow) || shadow->exhaustive) return PETSC_TRUE;
-  if (StepCost(frame, k) < 1.3 * FrameProductCost(frame) && most > 4 * MOST_COLUMNS) return PETSC_TRUE;
+  if (StepCost(run, k) < 1.3 * RunStatus(run).productCost && most > 4 * MOST_COLUMNS) return PETSC_TRUE;
 
-  const PetscReal left     = ProductsLeft(frame, o->norm * PetscAbsReal(o->share), o->rotations[o->steps - 1].s);
-  const PetscReal handOver = 1.5 * CycleCost(frame, k) + 8 * k * COLUMN_COST;
+  const PetscReal left     = ProductsLeft(run, o->norm * PetscAbsReal(o->share), o->rotations[o->steps - 1].s);
+  const PetscReal handOver = 1.5 * CycleCost(run, k) + 8 * k * COLUMN_COST;
 
-  return (PetscBool)(k + left <= most && left * StepCost(frame, k + left / 2) < handOver + left * (1 + 1 / k) * CycleCost(frame, k));
+  return (PetscBool)(k + left <= most && left * StepCost(run, k + left / 2) < handOver + left * (1 + 1 / k) * CycleCost(run, k));
 }
 
 static PetscErrorCode ChooseS(KSP_Shadow *shadow, PetscInt s, const char why[])
 {
-  const Frame *frame = shadow->cycle.frame;
+  Run *run = shadow->cycle.run;
 
   PetscFunctionBegin;
   shadow->s   = s;
   shadow->why = why;
-  PetscCall(PetscInfo(frame->ksp, "s = %" PetscInt_FMT " after %" PetscInt_FMT " products, each worth %.1f vector updates, because %s\n", s, frame->products,
-                      (double)FrameProductCost(frame), why));
+  PetscCall(PetscInfo(run->ksp, "s = %" PetscInt_FMT " after %" PetscInt_FMT " products, each worth %.1f vector updates, because %s\n", s,
+                      RunStatus(run).products, (double)RunStatus(run).productCost, why));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -124,7 +124,7 @@ PetscErrorCode PolicyChooseFirstS(KSP_Shadow *shadow)
   if (s == shadow->cycle.maxS) why = "there is no room for more";
   else if (s > FirstS(shadow)) why = "the opening left as many directions";
   else if (s == shadow->s) why = shadow->why;
-  else if ((PetscReal)shadow->learnedS > BalancedS(shadow->cycle.frame)) why = "the last solve was long";
+  else if ((PetscReal)shadow->learnedS > BalancedS(shadow->cycle.run)) why = "the last solve was long";
   PetscCall(ChooseS(shadow, s, why));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -136,12 +136,12 @@ PetscErrorCode PolicyChooseFirstS(KSP_Shadow *shadow)
 */
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
 {
-  const Frame    *frame = shadow->cycle.frame;
-  const PetscInt  room  = PetscMin(shadow->cycle.maxS, PolicyMostColumns(shadow, frame, shadow->cycles[2] ? 2 : 1));
-  const PetscReal made = (PetscReal)frame->products, norm = PetscMin(frame->best.norm, frame->rnorm);
-  const PetscReal rate   = PetscPowReal(norm / frame->residualScale / frame->initialNorm, 1 / made);
-  const PetscReal left   = PetscMin(ProductsLeft(frame, norm, rate), 3 * made);
-  const PetscReal wanted = BalancedS(frame) * (0.7 + 10 * (made + left) / (PetscReal)PetscMin(frame->size, 100000));
+  Run            *run  = shadow->cycle.run;
+  const PetscInt  room = PetscMin(shadow->cycle.maxS, PolicyMostColumns(shadow, run, shadow->cycles[2] ? 2 : 1));
+  const PetscReal made = (PetscReal)RunStatus(run).products, norm = RunStatus(run).bestNorm;
+  const PetscReal rate   = PetscPowReal(norm / RunStatus(run).initialNorm, 1 / made);
+  const PetscReal left   = PetscMin(ProductsLeft(run, norm, rate), 3 * made);
+  const PetscReal wanted = BalancedS(run) * (0.7 + 10 * (made + left) / (PetscReal)PetscMin(run->size, 100000));
   const PetscInt  s      = (PetscInt)PetscMin(PetscMin(wanted, left / 10), (PetscReal)PetscMin(2 * shadow->s, room));
 
   PetscFunctionBegin;
@@ -156,12 +156,12 @@ PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
 */
 static PetscBool NeedsDegreeTwo(const KSP_Shadow *shadow, PetscReal cosine)
 {
-  const Frame *frame = shadow->cycle.frame;
+  Run *run = shadow->cycle.run;
 
   if (cosine >= 0.5) return PETSC_FALSE;
   if (cosine < 0.3 && shadow->course.largestCosine < 0.6) return PETSC_TRUE;
-  if (FrameProductCost(frame) >= DEAR_PRODUCT) return (PetscBool)(frame->lastCosine < 1e-3);
-  return (PetscBool)(frame->lastCosine < (cosine < 0.2 ? 1e-4 : 1e-7));
+  if (RunStatus(run).productCost >= DEAR_PRODUCT) return (PetscBool)(RunStatus(run).lanczosCosine < 1e-3);
+  return (PetscBool)(RunStatus(run).lanczosCosine < (cosine < 0.2 ? 1e-4 : 1e-7));
 }
 
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *shadow)
@@ -171,10 +171,10 @@ PetscErrorCode PolicyChooseDegree(KSP_Shadow *shadow)
 
   PetscFunctionBegin;
   shadow->course.largestCosine = PetscMax(shadow->course.largestCosine, cosine);
-  shadow->ell                  = NeedsDegreeTwo(shadow, cosine) && cycle->s <= PolicyMostColumns(shadow, cycle->frame, 2) ? 2 : 1;
-  shadow->work += (PetscReal)(shadow->ell * (cycle->s + 1)) * CycleCost(cycle->frame, (PetscReal)cycle->s);
+  shadow->ell                  = NeedsDegreeTwo(shadow, cosine) && cycle->s <= PolicyMostColumns(shadow, cycle->run, 2) ? 2 : 1;
+  shadow->work += (PetscReal)(shadow->ell * (cycle->s + 1)) * CycleCost(cycle->run, (PetscReal)cycle->s);
   if (++shadow->cycles[shadow->ell] == 1 && shadow->ell == 2)
-    PetscCall(PetscInfo(cycle->frame->ksp, "L = 2 for the first time, because the cosine of r and Ar is %.2g\n", (double)cosine));
+    PetscCall(PetscInfo(cycle->run->ksp, "L = 2 for the first time, because the cosine of r and Ar is %.2g\n", (double)cosine));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -187,21 +187,20 @@ PetscReal PolicyKappa(const KSP_Shadow *shadow)
 /* GMRES ends within n steps. If those fit in memory, it takes over when the cycles have spent half their cost, or half the iterations. */
 PetscBool PolicyWantsWholeSpace(const KSP_Shadow *shadow)
 {
-  const Frame   *frame = shadow->cycle.frame;
-  const PetscInt n = frame->size, iterationsLeft = frame->ksp->max_it - frame->ksp->its;
+  Run           *run = shadow->cycle.run;
+  const PetscInt n = run->size, iterationsLeft = RunStatus(run).maxIterations - RunStatus(run).iterations;
 
-  if (shadow->exhaustive || n > PolicyMostSteps(shadow) - MAX_IMAGES || n > iterationsLeft || frame->products < n + n / 2) return PETSC_FALSE;
-  return (PetscBool)(2 * shadow->work > (PetscReal)n * StepCost(frame, (PetscReal)n / 2) || iterationsLeft < frame->ksp->its);
+  if (shadow->exhaustive || n > PolicyMostSteps(shadow) - MAX_IMAGES || n > iterationsLeft || RunStatus(run).products < n + n / 2) return PETSC_FALSE;
+  return (PetscBool)(2 * shadow->work > (PetscReal)n * StepCost(run, (PetscReal)n / 2) || iterationsLeft < RunStatus(run).iterations);
 }
 
 /*
   Rounding can turn a run that has converged for a while into one that slowly diverges. Peaks pass, so a run goes back to its best
   iterate only if it has gained a digit, and has spent its last sixth far above that.
 */
-PetscBool PolicyHasStrayed(KSP_Shadow *shadow)
+PetscBool PolicyHasStrayed(KSP_Shadow *shadow, PetscReal norm)
 {
-  Course *const   course = &shadow->course;
-  const PetscReal norm   = shadow->cycle.frame->rnorm;
+  Course *const course = &shadow->course;
 
   course->cycles++;
   course->lowest = PetscMin(course->lowest, norm);

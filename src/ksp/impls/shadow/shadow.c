@@ -2,32 +2,29 @@
 #include <kspshadow/private/methods.h>
 #include "shadow.h"
 
-static KSP_Shadow *Context(const Frame *frame)
+static KSP_Shadow *Context(Run *run)
 {
-  return frame->data;
+  return run->data;
 }
 
-static PetscErrorCode Create(Frame *frame)
+static PetscErrorCode Create(Run *run)
 {
   PetscFunctionBegin;
-  Context(frame)->maxVectors = PETSC_DECIDE;
+  Context(run)->maxVectors = PETSC_DECIDE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Prepare(Frame *frame)
+static PetscErrorCode Prepare(Run *run)
 {
-  KSP_Shadow *const shadow = Context(frame);
+  KSP_Shadow *const shadow = Context(run);
 
   PetscFunctionBegin;
-  shadow->budget          = PolicyBudget(shadow, frame);
-  frame->fallback.allowed = PolicyAllowsFallback(shadow);
-  if (frame->fallback.allowed) frame->ownVectors++;
+  shadow->budget = PolicyBudget(shadow, run);
+  if (PolicyAllowsFallback(shadow)) RunAllowSetbacks(run);
   /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed */
-  PetscCall(
-      FrameCheckRange(frame, "With these options -ksp_shadow_max_vectors", shadow->budget, frame->ownVectors + (frame->sweep->kernel ? 4 : 5), PETSC_MAX_INT));
-  PetscCall(CyclePrepare(&shadow->cycle, frame, PetscMax(PolicyMostColumns(shadow, frame, 1), 1), 2));
-  if (frame->options.space == KSP_SHADOW_SPACE_RESIDUAL) PetscCall(FrameUseShadowSpace(frame, 1));
-  shadow->opening.kept = frame->pool.taken;
+  PetscCall(ParameterCheckRange(run->ksp, "With these options -ksp_shadow_max_vectors", shadow->budget,
+                                RunStatus(run).frameVectors + (run->sweep->kernel ? 4 : 5), PETSC_MAX_INT));
+  PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(PolicyMostColumns(shadow, run, 1), 1), 2));
   if (shadow->s) shadow->learnedS = shadow->s;
   shadow->s = shadow->ell = shadow->opening.steps = shadow->cycles[1] = shadow->cycles[2] = 0;
 
@@ -38,12 +35,12 @@ static PetscErrorCode Prepare(Frame *frame)
 
 static PetscErrorCode Open(KSP_Shadow *shadow)
 {
-  Frame *const frame = shadow->cycle.frame;
+  Run *const run = shadow->cycle.run;
 
   PetscFunctionBegin;
-  PetscCall(OpeningStart(&shadow->opening, frame, PolicyMostSteps(shadow)));
-  shadow->course = (Course){.lowest = frame->rnorm};
-  do FrameCall(frame, OpeningStep(&shadow->opening, frame));
+  PetscCall(OpeningStart(&shadow->opening, run, PolicyMostSteps(shadow)));
+  shadow->course = (Course){.lowest = RunNorm(run)};
+  do RunCall(run, OpeningStep(&shadow->opening, run));
   while (PolicyKeepsOpening(shadow));
   PetscCall(PolicyChooseFirstS(shadow));
   PetscCall(OpeningHandOver(&shadow->opening, &shadow->cycle, shadow->s));
@@ -54,37 +51,37 @@ static PetscErrorCode Open(KSP_Shadow *shadow)
 static PetscErrorCode EndCycle(KSP_Shadow *shadow)
 {
   Cycle *const cycle = &shadow->cycle;
-  Frame *const frame = cycle->frame;
+  Run *const   run   = cycle->run;
 
   PetscFunctionBegin;
-  FrameCall(frame, CycleRaise(cycle, PETSC_TRUE));
+  RunCall(run, CycleRaise(cycle, PETSC_TRUE));
   PetscCall(PolicyChooseDegree(shadow));
   if (shadow->ell == 2) {
     PetscCall(CycleTake(cycle, cycle->s, 2));
     PetscCall(CycleSettleLevel(cycle));
-    FrameCall(frame, CycleBiorthogonalStep(cycle));
-    FrameCall(frame, CycleRaise(cycle, PETSC_TRUE));
+    RunCall(run, CycleBiorthogonalStep(cycle));
+    RunCall(run, CycleRaise(cycle, PETSC_TRUE));
   }
   for (PetscInt degree = shadow->ell;;) {
-    FrameCall(frame, CycleMinimise(cycle, PolicyKappa(shadow), &degree));
+    RunCall(run, CycleMinimise(cycle, PolicyKappa(shadow), &degree));
     if (cycle->level == 0) break;
-    FrameCall(frame, CycleMeasure(cycle, PETSC_TRUE));
+    RunCall(run, CycleMeasure(cycle, PETSC_TRUE));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Iterate(Frame *frame)
+static PetscErrorCode Iterate(Run *run)
 {
-  KSP_Shadow *const shadow = Context(frame);
+  KSP_Shadow *const shadow = Context(run);
 
   PetscFunctionBegin;
   PetscCall(Open(shadow));
-  while (!frame->halt) {
-    FrameCall(frame, EndCycle(shadow));
+  while (!RunHasEnded(run)) {
+    RunCall(run, EndCycle(shadow));
     if (PolicyWantsWholeSpace(shadow)) {
       shadow->exhaustive = PETSC_TRUE;
-      FrameCall(frame, FrameRestart(frame, "the whole space fits in memory, and full GMRES now looks cheaper"));
-    } else if (PolicyHasStrayed(shadow)) FrameCall(frame, FrameRestart(frame, "the residual has stayed far above its lowest"));
+      RunCall(run, RunRestart(run, "the whole space fits in memory, and full GMRES now looks cheaper"));
+    } else if (PolicyHasStrayed(shadow, RunNorm(run))) RunCall(run, RunRestart(run, "the residual has stayed far above its lowest"));
     PetscCall(PolicyChooseNextS(shadow));
     if (shadow->s > shadow->cycle.s) PetscCall(CycleWiden(&shadow->cycle, shadow->s));
     PetscCall(CycleBiorthogonalStep(&shadow->cycle));
@@ -92,30 +89,33 @@ static PetscErrorCode Iterate(Frame *frame)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Reset(Frame *frame)
+static PetscErrorCode Reset(Run *run)
 {
   PetscFunctionBegin;
-  Context(frame)->learnedS = Context(frame)->s = 0;
-  PetscCall(OpeningReset(&Context(frame)->opening));
-  PetscCall(CycleReset(&Context(frame)->cycle));
+  Context(run)->learnedS = Context(run)->s = 0;
+  PetscCall(OpeningReset(&Context(run)->opening));
+  PetscCall(CycleReset(&Context(run)->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetFromOptions(Frame *frame, OptionItems PetscOptionsObject)
-{
-  PetscInt  vectors;
-  PetscBool set;
+static const Parameter maxVectorsParameter = {
+    .option    = "-ksp_shadow_max_vectors",
+    .setter    = "KSPShadowSetMaxVectors",
+    .help      = "Most vectors to store; -1 allows 70, and more on small systems",
+    .owner     = KSPSHADOW,
+    .kind      = PARAMETER_INT,
+    .offset    = offsetof(KSP_Shadow, maxVectors),
+    .least     = 8,
+    .most      = PETSC_MAX_INT,
+    .decidable = PETSC_TRUE,
+    .resizes   = PETSC_TRUE,
+};
 
-  PetscFunctionBegin;
-  PetscCall(PetscOptionsInt("-ksp_shadow_max_vectors", "Most vectors to store; -1 allows 70, and more on small systems", "KSPShadowSetMaxVectors",
-                            Context(frame)->maxVectors, &vectors, &set));
-  if (set) PetscCall(KSPShadowSetMaxVectors(frame->ksp, vectors));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+static const Parameter *const parameters[] = {&maxVectorsParameter, NULL};
 
-static PetscErrorCode View(Frame *frame, PetscViewer viewer)
+static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
-  const KSP_Shadow *shadow = Context(frame);
+  const KSP_Shadow *shadow = Context(run);
 
   PetscFunctionBegin;
   if (shadow->maxVectors != PETSC_DECIDE) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT "\n", shadow->maxVectors));
@@ -149,15 +149,7 @@ static PetscErrorCode View(Frame *frame, PetscViewer viewer)
 @*/
 PetscErrorCode KSPShadowSetMaxVectors(KSP ksp, PetscInt vectors)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscCall(FrameFind(ksp, &methodShadow, &frame));
-  if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  if (vectors != PETSC_DECIDE) PetscCall(FrameCheckRange(frame, "-ksp_shadow_max_vectors", vectors, 8, PETSC_MAX_INT));
-  if (vectors != Context(frame)->maxVectors) frame->pool.stale = PETSC_TRUE;
-  Context(frame)->maxVectors = vectors;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterSet(ksp, &maxVectorsParameter, &vectors);
 }
 
 /*@
@@ -169,13 +161,7 @@ PetscErrorCode KSPShadowSetMaxVectors(KSP ksp, PetscInt vectors)
 @*/
 PetscErrorCode KSPShadowGetMaxVectors(KSP ksp, PetscInt *vectors)
 {
-  Frame *frame;
-
-  PetscFunctionBegin;
-  PetscAssertPointer(vectors, 2);
-  PetscCall(FrameGet(ksp, &methodShadow, &frame));
-  *vectors = Context(frame)->maxVectors;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ParameterGet(ksp, &maxVectorsParameter, vectors);
 }
 
 /*@
@@ -189,12 +175,12 @@ PetscErrorCode KSPShadowGetMaxVectors(KSP ksp, PetscInt *vectors)
 @*/
 PetscErrorCode KSPShadowGetChoice(KSP ksp, PetscInt *s, PetscInt *ell)
 {
-  Frame *frame;
+  Run *run;
 
   PetscFunctionBegin;
-  PetscCall(FrameGet(ksp, &methodShadow, &frame));
-  if (s) *s = Context(frame)->s;
-  if (ell) *ell = Context(frame)->cycles[2] ? 2 : PetscMin(Context(frame)->s, 1);
+  PetscCall(MethodGet(ksp, &methodShadow, &run));
+  if (s) *s = Context(run)->s;
+  if (ell) *ell = Context(run)->cycles[2] ? 2 : PetscMin(Context(run)->s, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -213,14 +199,14 @@ PetscErrorCode KSPShadowGetChoice(KSP ksp, PetscInt *s, PetscInt *ell)
 .seealso: `KSPSHADOW_IDRS`, `KSPSHADOW_GBICGSTAB`, `KSPShadowSetMaxVectors()`, `KSPShadowSetProductCost()`, `KSPShadowGetChoice()`
 M*/
 const Method methodShadow = {
-    .info           = {KSPSHADOW, "chooses and adapts the method by itself", PETSC_FALSE},
-    .dataSize       = sizeof(KSP_Shadow),
-    .keepsBest      = PETSC_TRUE,
-    .adaptive       = PETSC_TRUE,
-    .create         = Create,
-    .prepare        = Prepare,
-    .iterate        = Iterate,
-    .reset          = Reset,
-    .setfromoptions = SetFromOptions,
-    .view           = View,
+    .info       = {KSPSHADOW, "chooses and adapts the method by itself", PETSC_FALSE},
+    .dataSize   = sizeof(KSP_Shadow),
+    .keepsBest  = PETSC_TRUE,
+    .adaptive   = PETSC_TRUE,
+    .create     = Create,
+    .prepare    = Prepare,
+    .iterate    = Iterate,
+    .reset      = Reset,
+    .parameters = parameters,
+    .view       = View,
 };

@@ -12,7 +12,6 @@ typedef struct {
 /* B V = V H, with H = Q R. Every column of V has about the norm of the first residual. */
 typedef struct {
   PetscInt     steps, room, mostImages;
-  PetscInt     kept;     /* vectors of the pool that outlast a run */
   PetscReal    norm;     /* of a column */
   PetscReal    share;    /* of the first residual that is left, with a sign */
   Vec         *V;        /* steps + 1 columns */
@@ -46,22 +45,22 @@ typedef struct {
 } KSP_Shadow;
 
 /* opening.c */
-PetscErrorCode OpeningStart(Opening *, Frame *, PetscInt mostSteps);
-PetscErrorCode OpeningStep(Opening *, Frame *);
+PetscErrorCode OpeningStart(Opening *, Run *, PetscInt mostSteps);
+PetscErrorCode OpeningStep(Opening *, Run *);
 PetscErrorCode OpeningHandOver(Opening *, Cycle *, PetscInt s);
 PetscErrorCode OpeningReset(Opening *);
 
 /* policy.c */
-PetscInt       PolicyBudget(const KSP_Shadow *, const Frame *);
+PetscInt       PolicyBudget(const KSP_Shadow *, Run *);
 PetscBool      PolicyAllowsFallback(const KSP_Shadow *);
-PetscInt       PolicyMostColumns(const KSP_Shadow *, const Frame *, PetscInt ell);
+PetscInt       PolicyMostColumns(const KSP_Shadow *, Run *, PetscInt ell);
 PetscInt       PolicyMostSteps(const KSP_Shadow *);
 PetscBool      PolicyKeepsOpening(const KSP_Shadow *);
 PetscErrorCode PolicyChooseFirstS(KSP_Shadow *);
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *);
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *);
 PetscBool      PolicyWantsWholeSpace(const KSP_Shadow *);
-PetscBool      PolicyHasStrayed(KSP_Shadow *);
+PetscBool      PolicyHasStrayed(KSP_Shadow *, PetscReal norm);
 PetscReal      PolicyKappa(const KSP_Shadow *);
 
 #endif

@@ -45,12 +45,12 @@ static void Orthogonalise(Cycle *cycle, PetscInt *degree, PetscReal *left)
 /* Applies the polynomial to r, U, M and f at every level that remains, and replaces raw columns by true ones in the same pass */
 static PetscErrorCode Apply(Cycle *cycle, PetscInt degree, const PetscScalar gamma[], PetscReal nextNorm)
 {
-  Frame *const frame = cycle->frame;
-  Sweep *const sweep = frame->sweep;
+  Run *const   run   = cycle->run;
+  Sweep *const sweep = run->sweep;
 
   PetscFunctionBegin;
-  PetscCall(FrameKeepBest(frame, nextNorm));
-  PetscCall(FrameStepTerms(frame, 0, NULL));
+  PetscCall(RunKeepBest(run, nextNorm));
+  PetscCall(RunStepTerms(run, 0, NULL));
   PetscCall(SweepExtend(sweep, 1, degree, gamma + 1, cycle->r));
   cycle->level -= degree;
   for (PetscInt j = 0; j <= cycle->level; j++) {
@@ -80,23 +80,23 @@ PetscErrorCode CycleSettleLevel(Cycle *cycle)
   const PetscScalar one[] = {1};
 
   PetscFunctionBegin;
-  PetscCall(Apply(cycle, 0, one, cycle->frame->rnorm));
+  PetscCall(Apply(cycle, 0, one, RunNorm(cycle->run)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* After CycleRaise(), one iteration that minimises the residual. It lowers the degree where the r[j] are dependent, and then ends above level 0. */
 PetscErrorCode CycleMinimise(Cycle *cycle, PetscReal kappa, PetscInt *degree)
 {
-  Frame *const frame = cycle->frame;
-  PetscScalar  gamma[MAX_DEGREE + 1];
-  PetscReal    left, lastNorm, nextNorm, rho = 0;
-  PetscInt     d = *degree;
+  Run *const  run = cycle->run;
+  PetscScalar gamma[MAX_DEGREE + 1];
+  PetscReal   left, lastNorm, nextNorm, rho = 0;
+  PetscInt    d = *degree;
 
   PetscFunctionBegin;
   Orthogonalise(cycle, &d, &left);
   *degree  = d;
   lastNorm = PetscSqrtReal(PetscRealPart(GRAM(d, d)));
-  FrameCall(frame, FrameStabilise(frame, GRAM(d, 0), lastNorm, left, kappa, &gamma[d]));
+  RunCall(run, RunStabilise(run, GRAM(d, 0), lastNorm, left, kappa, &gamma[d]));
   nextNorm = NormAfterStep(left, gamma[d], GRAM(d, 0), lastNorm);
   for (PetscInt p = d - 1; p >= 1; p--) {
     gamma[p] = GRAM(p, 0);
@@ -105,8 +105,8 @@ PetscErrorCode CycleMinimise(Cycle *cycle, PetscReal kappa, PetscInt *degree)
   }
 
   PetscCall(Apply(cycle, d, gamma, nextNorm));
-  PetscCall(FrameMark(frame, cycle->r[0]));
+  PetscCall(RunMark(run, cycle->r[0]));
   for (PetscInt k = 0; k < cycle->s; k++) rho = PetscMax(rho, PetscAbsScalar(cycle->f[k]));
-  if (cycle->level == 0) PetscCall(FrameCheckLanczos(frame, rho, nextNorm));
+  if (cycle->level == 0) PetscCall(RunCheckLanczos(run, rho, nextNorm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

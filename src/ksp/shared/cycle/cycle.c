@@ -16,15 +16,15 @@ void CycleForgetVectors(Cycle *cycle)
 {
   for (PetscInt j = 0; j <= MAX_DEGREE; j++) {
     cycle->taken[j] = 0;
-    cycle->r[j]     = j ? NULL : cycle->frame->r;
+    cycle->r[j]     = j ? NULL : cycle->run->r;
   }
 }
 
 /* Allocates the small arrays. A system has no use for more shadow vectors than unknowns, so maxS may come out lower. */
-PetscErrorCode CyclePrepare(Cycle *cycle, Frame *frame, PetscInt maxS, PetscInt maxLevel)
+PetscErrorCode CyclePrepare(Cycle *cycle, Run *run, PetscInt maxS, PetscInt maxLevel)
 {
   PetscFunctionBegin;
-  maxS = PetscMax(1, PetscMin(maxS, frame->size));
+  maxS = PetscMax(1, PetscMin(maxS, run->size));
   if (maxS != cycle->maxS || maxLevel != cycle->maxLevel) {
     const size_t s = (size_t)maxS, levels = (size_t)maxLevel + 1;
 
@@ -34,10 +34,10 @@ PetscErrorCode CyclePrepare(Cycle *cycle, Frame *frame, PetscInt maxS, PetscInt 
     PetscCall(PetscMalloc5(s, &cycle->f, s, &cycle->c, s, &cycle->z, levels * s, &cycle->projections, levels * levels, &cycle->gram));
     for (size_t j = 1; j < levels; j++) cycle->U[j] = cycle->U[0] + j * s;
   }
-  cycle->frame    = frame;
+  cycle->run      = run;
   cycle->maxS     = maxS;
   cycle->maxLevel = maxLevel;
-  frame->degree   = maxLevel;
+  RunSetDegree(run, maxLevel);
   CycleForgetVectors(cycle);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -47,9 +47,9 @@ PetscErrorCode CycleTake(Cycle *cycle, PetscInt s, PetscInt level)
 {
   PetscFunctionBegin;
   for (PetscInt j = 0; j <= level; j++) {
-    if (!cycle->r[j]) PetscCall(FrameTake(cycle->frame, 1, &cycle->r[j]));
+    if (!cycle->r[j]) PetscCall(RunTake(cycle->run, 1, &cycle->r[j]));
     if (s <= cycle->taken[j]) continue;
-    PetscCall(FrameTake(cycle->frame, s - cycle->taken[j], cycle->U[j] + cycle->taken[j]));
+    PetscCall(RunTake(cycle->run, s - cycle->taken[j], cycle->U[j] + cycle->taken[j]));
     cycle->taken[j] = s;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -61,8 +61,8 @@ PetscErrorCode CycleWiden(Cycle *cycle, PetscInt s)
   PetscFunctionBegin;
   cycle->s = s;
   PetscCall(CycleTake(cycle, s, 1));
-  PetscCall(FrameUseShadowSpace(cycle->frame, s));
-  PetscCall(SweepProject(cycle->frame->sweep, cycle->r[0], s, cycle->f));
+  PetscCall(RunUseShadowSpace(cycle->run, s));
+  PetscCall(SweepProject(cycle->run->sweep, cycle->r[0], s, cycle->f));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -77,15 +77,15 @@ PetscErrorCode CycleStart(Cycle *cycle, PetscInt s)
 /* The inner products that CycleSettleLevel() needs and, if asked, those for CycleMinimise() */
 PetscErrorCode CycleMeasure(Cycle *cycle, PetscBool toMinimise)
 {
-  Frame *const   frame = cycle->frame;
-  const PetscInt top   = cycle->level;
+  Run *const     run = cycle->run;
+  const PetscInt top = cycle->level;
 
   PetscFunctionBegin;
   for (PetscInt j = toMinimise ? 0 : top; j <= top; j++) {
-    PetscCall(SweepProject(frame->sweep, cycle->r[j], cycle->s, CycleColumn(cycle, cycle->projections, j)));
-    for (PetscInt i = 0; toMinimise && i <= j; i++) PetscCall(SweepDot(frame->sweep, cycle->r[i], cycle->r[j], &cycle->gram[i + j * (cycle->maxLevel + 1)]));
+    PetscCall(SweepProject(run->sweep, cycle->r[j], cycle->s, CycleColumn(cycle, cycle->projections, j)));
+    for (PetscInt i = 0; toMinimise && i <= j; i++) PetscCall(SweepDot(run->sweep, cycle->r[i], cycle->r[j], &cycle->gram[i + j * (cycle->maxLevel + 1)]));
   }
-  PetscCall(FrameReduce(frame));
+  PetscCall(RunReduce(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,7 +95,7 @@ PetscErrorCode CycleRaise(Cycle *cycle, PetscBool toMinimise)
   const PetscInt top = ++cycle->level;
 
   PetscFunctionBegin;
-  FrameCall(cycle->frame, FrameMult(cycle->frame, cycle->r[top - 1], cycle->r[top]));
+  RunCall(cycle->run, RunMult(cycle->run, cycle->r[top - 1], cycle->r[top]));
   PetscCall(CycleMeasure(cycle, toMinimise));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -43,7 +43,7 @@ PetscErrorCode CycleAbsorbColumn(Cycle *cycle, PetscInt k, PetscScalar *beta)
   PetscFunctionBegin;
   Eliminate(cycle, 0, k, cycle->s, m, CycleColumn(cycle, cycle->alpha, k));
   CycleExtendT(cycle, k);
-  FrameCall(cycle->frame, FrameDivide(cycle->frame, "a pivot of P^H G", cycle->f[k], m[k], cycle->norm, beta));
+  RunCall(cycle->run, RunDivide(cycle->run, "a pivot of P^H G", cycle->f[k], m[k], cycle->norm, beta));
   for (PetscInt i = k + 1; i < cycle->s; i++) cycle->f[i] -= *beta * m[i];
   for (PetscInt i = 0; i <= k; i++) cycle->z[i] += *beta * t[i];
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -52,8 +52,8 @@ PetscErrorCode CycleAbsorbColumn(Cycle *cycle, PetscInt k, PetscScalar *beta)
 /* s products, s reductions, s iterations. At level i each reads (i + 1)(s + 1) + 1 vectors and P, and writes 2 (i + 1). */
 PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
 {
-  Frame *const   frame = cycle->frame;
-  Sweep *const   sweep = frame->sweep;
+  Run *const     run   = cycle->run;
+  Sweep *const   sweep = run->sweep;
   Vec *const    *U     = cycle->U;
   const PetscInt s = cycle->s, i = cycle->level;
   PetscScalar    beta;
@@ -71,19 +71,19 @@ PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
     }
     if (i > 0) PetscCall(SweepNorm(sweep, U[1][k], &cycle->norm));
 
-    FrameCall(frame, FrameMult(frame, U[i][k], U[i + 1][k]));
+    RunCall(run, RunMult(run, U[i][k], U[i + 1][k]));
     if (i == 0) PetscCall(SweepNorm(sweep, U[1][k], &cycle->norm));
     PetscCall(SweepProject(sweep, U[i + 1][k], s, CycleColumn(cycle, cycle->M, k)));
-    FrameCall(frame, FrameReduce(frame));
+    RunCall(run, RunReduce(run));
 
     /* r = r - beta g_k and x = x + beta u_k, with the true columns */
-    FrameCall(frame, CycleAbsorbColumn(cycle, k, &beta));
+    RunCall(run, CycleAbsorbColumn(cycle, k, &beta));
     for (PetscInt j = 0; j <= i; j++) {
       PetscCall(SweepSet(sweep, cycle->r[j], {1, cycle->r[j]}));
       PetscCall(SweepExtend(sweep, -beta, k + 1, CycleColumn(cycle, cycle->T, k), U[j + 1]));
     }
-    PetscCall(FrameDeferArray(frame, k + 1, cycle->z, U[0]));
-    PetscCall(FrameMark(frame, cycle->r[0]));
+    PetscCall(RunDeferArray(run, k + 1, cycle->z, U[0]));
+    PetscCall(RunMark(run, cycle->r[0]));
   }
   cycle->known = s;
   cycle->raw   = PETSC_TRUE;
@@ -93,14 +93,14 @@ PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
 /* One run of IDR(s). A cycle has s + 1 products and as many reductions. */
 PetscErrorCode CycleIterateIDR(Cycle *cycle, PetscInt s, PetscReal kappa)
 {
-  Frame *const frame  = cycle->frame;
-  PetscInt     degree = 1;
+  Run *const run    = cycle->run;
+  PetscInt   degree = 1;
 
   PetscFunctionBegin;
   PetscCall(CycleStart(cycle, s));
-  while (!frame->halt) {
-    FrameCall(frame, CycleBiorthogonalStep(cycle));
-    FrameCall(frame, CycleRaise(cycle, PETSC_TRUE));
+  while (!RunHasEnded(run)) {
+    RunCall(run, CycleBiorthogonalStep(cycle));
+    RunCall(run, CycleRaise(cycle, PETSC_TRUE));
     PetscCall(CycleMinimise(cycle, kappa, &degree));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

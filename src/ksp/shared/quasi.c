@@ -1,11 +1,11 @@
 #include <kspshadow/private/quasi.h>
 
-PetscErrorCode QuasiStart(Quasi *quasi, Frame *frame)
+PetscErrorCode QuasiStart(Quasi *quasi, Run *run)
 {
   PetscFunctionBegin;
-  quasi->tau    = frame->rnorm;
+  quasi->tau    = RunNorm(run);
   quasi->lead.c = 0;
-  PetscCall(SweepSet(frame->sweep, quasi->residual, {1, frame->r}));
+  PetscCall(SweepSet(run->sweep, quasi->residual, {1, run->r}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -20,18 +20,18 @@ void QuasiWeigh(Quasi *quasi, PetscReal parentNorm, PetscReal *oldShare, PetscRe
   quasi->tau *= sine;
 }
 
-/* The parent takes the step. Its residual is frame->r, which gets the change if it has not had it yet, and then has the given norm. */
-PetscErrorCode QuasiStep(Quasi *quasi, Frame *frame, Term step, Term change, PetscReal parentNorm)
+/* The parent takes the step. Its residual is run->r, which gets the change if it has not had it yet, and then has the given norm. */
+PetscErrorCode QuasiStep(Quasi *quasi, Run *run, Term step, Term change, PetscReal parentNorm)
 {
   const Vec d = quasi->lead.v;
   PetscReal oldShare, newShare;
 
   PetscFunctionBegin;
   QuasiWeigh(quasi, parentNorm, &oldShare, &newShare);
-  PetscCall(SweepSet(frame->sweep, d, quasi->lead, step));
-  PetscCall(FrameStep(frame, {newShare, d}));
+  PetscCall(SweepSet(run->sweep, d, quasi->lead, step));
+  PetscCall(RunStep(run, {newShare, d}));
   quasi->lead.c = oldShare;
-  if (change.v) PetscCall(SweepAdd(frame->sweep, frame->r, change));
-  PetscCall(SweepSet(frame->sweep, quasi->residual, {oldShare, quasi->residual}, {newShare, frame->r}));
+  if (change.v) PetscCall(SweepAdd(run->sweep, run->r, change));
+  PetscCall(SweepSet(run->sweep, quasi->residual, {oldShare, quasi->residual}, {newShare, run->r}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

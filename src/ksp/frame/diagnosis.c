@@ -1,0 +1,59 @@
+#include "diagnosis.h"
+
+typedef struct {
+  const char *cause;
+  const char *advice; /* NULL for that on the method */
+} Words;
+
+static const Words words[] = {
+    [CAUSE_NONE]            = {"", ""},
+    [CAUSE_FLOOR]           = {"the tolerance is below the rounding error of b - Ax, which the residual has reached",
+                               "loosen -ksp_rtol or -ksp_atol, or scale the system better; more iterations cannot help"},
+    [CAUSE_ITERATION_LIMIT] = {"the iteration limit was reached", "raise -ksp_max_it or use a stronger preconditioner"},
+    [CAUSE_DIVERGENCE]      = {"the residual grew past the divergence tolerance", NULL},
+    [CAUSE_PC_FAILED]       = {"the preconditioner failed",
+                               "use another -pc_type, or for a zero pivot -pc_factor_shift_type nonzero (-sub_pc_factor_shift_type on several ranks)"},
+    [CAUSE_NONFINITE]       = {"a vector holds Inf or NaN",
+                               "check the right-hand side, the initial guess, the operator and the preconditioner, and that the system has "
+                                     "a solution; -fp_trap finds the first bad operation"},
+    [CAUSE_TEST]            = {"the convergence test reported a failure", NULL},
+    [CAUSE_BREAKDOWN]       = {"the method broke down, and restarts did not get past it. What vanished was ", NULL},
+    [CAUSE_DRIFT]           = {"the true residual does not follow the recurrence, and restarts did not bring it to the tolerance",
+                               "check that the preconditioner is a fixed linear operator (an inner Krylov solve is not) and that the system has a solution"},
+    [CAUSE_OVERFLOW]        = {"the recurrence overflowed, and restarts did not get past it", NULL},
+};
+
+static const char *Advise(const Ending *ending)
+{
+  if (ending->outOfRestarts) return "raise -ksp_shadow_max_restarts";
+  if (ending->cause == CAUSE_ITERATION_LIMIT && !ending->adaptive) return "raise -ksp_max_it, or use -ksp_type " KSPSHADOW " or a stronger preconditioner";
+  if (words[ending->cause].advice) return words[ending->cause].advice;
+  if (ending->adaptive) return "use a stronger preconditioner or raise -ksp_shadow_max_vectors, and check that the system has a solution";
+  return "use -ksp_type " KSPSHADOW " or a stronger preconditioner, and check that the system has a solution";
+}
+
+PetscErrorCode Diagnose(KSP ksp, const Ending *ending, Diagnosis *diagnosis)
+{
+  PetscFunctionBegin;
+  diagnosis->advice = Advise(ending);
+  if (ending->cause == CAUSE_NONE) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      PetscSNPrintf(diagnosis->cause, sizeof(diagnosis->cause), "%s%s", words[ending->cause].cause, ending->cause == CAUSE_BREAKDOWN ? ending->vanished : ""));
+  PetscCall(PetscInfo(ksp, "Stopped because %s. True residual %g after %" PetscInt_FMT " restarts. To try next: %s\n", diagnosis->cause,
+                      (double)ending->trueNorm, ending->restarts, diagnosis->advice));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DiagnosisView(const Diagnosis *diagnosis, const Ending *ending, PetscViewer viewer)
+{
+  PetscFunctionBegin;
+  if (!ending->known) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  last solve: %" PetscInt_FMT " products, %" PetscInt_FMT " restarts\n", ending->products, ending->restarts));
+  if (ending->trueNorm < 0) PetscCall(PetscViewerASCIIPrintf(viewer, "  true residual norm not computed\n"));
+  else PetscCall(PetscViewerASCIIPrintf(viewer, "  true residual norm %g, initially %g\n", (double)ending->trueNorm, (double)ending->initialNorm));
+  if (*diagnosis->cause) {
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  stopped because %s\n", diagnosis->cause));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  to try next: %s\n", diagnosis->advice));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

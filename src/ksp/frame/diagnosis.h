@@ -1,0 +1,39 @@
+/* How a solve ended, as data, and the diagnosis that puts it into words */
+#ifndef KSPSHADOW_DIAGNOSIS_H
+#define KSPSHADOW_DIAGNOSIS_H
+
+#include <kspshadow.h>
+#include <petscversions.h>
+
+typedef enum {
+  CAUSE_NONE, /* the convergence test was satisfied */
+  CAUSE_FLOOR,
+  CAUSE_ITERATION_LIMIT,
+  CAUSE_DIVERGENCE,
+  CAUSE_PC_FAILED,
+  CAUSE_NONFINITE,
+  CAUSE_TEST,
+  CAUSE_BREAKDOWN,
+  CAUSE_DRIFT,
+  CAUSE_OVERFLOW
+} Cause;
+
+typedef struct {
+  PetscBool   known; /* a solve has ended */
+  Cause       cause;
+  const char *vanished;      /* in a breakdown */
+  PetscBool   outOfRestarts; /* while they were still lowering the residual */
+  PetscBool   adaptive;      /* the type is the automatic one */
+  PetscInt    products, restarts;
+  PetscReal   initialNorm, trueNorm; /* the second is negative if unknown */
+} Ending;
+
+typedef struct {
+  char        cause[256];
+  const char *advice;
+} Diagnosis;
+
+PetscErrorCode Diagnose(KSP, const Ending *, Diagnosis *);
+PetscErrorCode DiagnosisView(const Diagnosis *, const Ending *, PetscViewer);
+
+#endif

@@ -1,0 +1,38 @@
+/* Products with B = A M (right preconditioning) or M A (left), and what one costs */
+#ifndef KSPSHADOW_OPERATOR_H
+#define KSPSHADOW_OPERATOR_H
+
+#include <petsc/private/kspimpl.h>
+#include "pool.h"
+
+typedef struct {
+  KSP       ksp;
+  Sweep    *sweep;
+  Mat       A;
+  Vec       scratch; /* inside a product */
+  PetscInt  size;
+  PetscBool left, right; /* where M is applied; neither if it is the identity */
+  PetscBool differenced; /* a product is a finite difference, with half the digits */
+  PetscInt  products;    /* of this solve */
+
+  PetscInt  degree; /* the highest power of B in one of the method's vectors */
+  PetscBool gauged;
+  PetscReal scale; /* the method sees scale B; a power of 2, and nearly always 1 */
+
+  PetscReal cost;          /* of a product, in vector updates; 0 until one was made */
+  PetscReal unwindingCost; /* of the preconditioner that turns y into x; 0 if none does */
+} Operator;
+
+PetscErrorCode OperatorPrepare(Operator *, KSP, Pool *);
+PetscErrorCode OperatorInspect(Operator *, KSP, PetscBool needsTranspose);
+void           OperatorSetDegree(Operator *, PetscInt);
+void           OperatorReset(Operator *);
+
+PetscErrorCode OperatorApplyMatrix(Operator *, Vec v, Vec Av);
+PetscErrorCode OperatorApplyPC(Operator *, Vec v, Vec Mv);
+PetscErrorCode OperatorRemoveNullSpace(Operator *, Vec correction);
+PetscErrorCode OperatorMult(Operator *, Vec v, Vec Bv, PetscReal rnorm, PetscBool *nonfinite);
+PetscErrorCode OperatorMultAdjoint(Operator *, Vec v, Vec BHv);
+PetscErrorCode OperatorProbe(Operator *, Vec v, Vec Bv);
+
+#endif

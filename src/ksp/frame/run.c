@@ -1,0 +1,154 @@
+/* Passes a method's products, steps and marks to the parts that deal with them */
+#include "runner.h"
+
+PetscBool RunHasEnded(Run *run)
+{
+  return (PetscBool)(run->runner->progress.halt != HALT_NONE);
+}
+
+/* Whether the run has ended because its recurrence lost the true residual */
+PetscBool RunHasDrifted(Run *run)
+{
+  return (PetscBool)(run->runner->progress.halt == HALT_DRIFT);
+}
+
+/* False in the prepare() of the set-up */
+PetscBool RunIsSolving(Run *run)
+{
+  return run->runner->solving;
+}
+
+/* Of the residual of the last iterate marked whose norm has arrived */
+PetscReal RunNorm(Run *run)
+{
+  return run->runner->progress.rnorm;
+}
+
+Status RunStatus(Run *run)
+{
+  const Runner   *runner  = run->runner;
+  const KSP       ksp     = run->ksp;
+  const PetscReal initial = runner->residual.initial, scale = runner->iterate.scale;
+
+  return (Status){
+      .norm          = runner->progress.rnorm,
+      .bestNorm      = PetscMin(runner->best.norm, runner->progress.rnorm),
+      .initialNorm   = initial * scale,
+      .target        = (runner->progress.target > 0 ? runner->progress.target : ksp->rtol * initial) * scale,
+      .lanczosCosine = runner->lanczosCosine,
+      .productCost   = RunnerProductCost(runner),
+      .unwindingCost = runner->op.unwindingCost,
+      .products      = runner->op.products,
+      .restarts      = runner->restarts,
+      .iterations    = ksp->its,
+      .maxIterations = ksp->max_it,
+      .frameVectors  = runner->frameVectors,
+      .images        = runner->iterate.images.count,
+      .tested        = (PetscBool)(ksp->normtype != KSP_NORM_NONE),
+      .smoothed      = runner->smoother.on,
+  };
+}
+
+/* In prepare(): the highest power of B in one of the method's vectors, if that is not 1 */
+void RunSetDegree(Run *run, PetscInt degree)
+{
+  OperatorSetDegree(&run->runner->op, degree);
+}
+
+PetscErrorCode RunMult(Run *run, Vec v, Vec Bv)
+{
+  PetscBool nonfinite;
+
+  PetscFunctionBegin;
+  RunCall(run, RunPause(run));
+  PetscCall(OperatorMult(&run->runner->op, v, Bv, RunNorm(run), &nonfinite));
+  if (nonfinite) ProgressHalt(&run->runner->progress, HALT_NONFINITE, NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunMultAdjoint(Run *run, Vec v, Vec BHv)
+{
+  PetscFunctionBegin;
+  RunCall(run, RunPause(run));
+  PetscCall(OperatorMultAdjoint(&run->runner->op, v, BHv));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* For a method that must know the cost of a product in prepare(). It spends one if the cost is neither given nor known from an earlier solve. */
+PetscErrorCode RunProbeCost(Run *run, PetscReal *cost)
+{
+  Runner *const runner = run->runner;
+
+  PetscFunctionBegin;
+  if (runner->settings->productCost < 0 && runner->op.cost == 0) {
+    PetscCall(SpaceGetColumn(&runner->space, 0, run->r));
+    PetscCall(OperatorProbe(&runner->op, run->r, runner->iterate.y));
+  }
+  *cost = RunnerProductCost(runner);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Queues y = y + the deferred terms + these terms. SweepExtend() may add more. */
+PetscErrorCode RunStepTerms(Run *run, PetscInt n, const Term terms[])
+{
+  return IterateStep(&run->runner->iterate, n, terms);
+}
+
+/* Makes the iterate y + these terms, in place of those deferred before, at no cost. Their vectors must last until the next step or deferral. */
+PetscErrorCode RunDeferTerms(Run *run, PetscInt n, const Term terms[])
+{
+  return IterateDefer(&run->runner->iterate, n, terms);
+}
+
+PetscErrorCode RunDeferArray(Run *run, PetscInt n, const PetscScalar c[], const Vec v[])
+{
+  return IterateDeferArray(&run->runner->iterate, n, c, v);
+}
+
+/* Keeps M v from the product with v just made, where v is to be the next deferred term */
+PetscErrorCode RunKeepImage(Run *run)
+{
+  return IterateKeepImage(&run->runner->iterate, &run->runner->pool);
+}
+
+/* For a method that keeps its best iterate, before y or a deferred vector changes. The next y will have a residual of this norm. */
+PetscErrorCode RunKeepBest(Run *run, PetscReal nextNorm)
+{
+  return BestKeep(&run->runner->best, nextNorm);
+}
+
+/* Ends an iteration. The residual may be overwritten at once, but the iterate must stay until the next RunReduce(). */
+PetscErrorCode RunMark(Run *run, Vec residual)
+{
+  return ProgressMark(&run->runner->progress, residual, PETSC_FALSE);
+}
+
+/* Likewise for an iterate inside an iteration, which is reported only if the run can end with it */
+PetscErrorCode RunMarkHalf(Run *run, Vec residual)
+{
+  return ProgressMark(&run->runner->progress, residual, PETSC_TRUE);
+}
+
+/* Ends an iteration whose residual norm is known without the vector, and reports it at once. Smoothing needs the vector. */
+PetscErrorCode RunMarkKnown(Run *run, PetscReal norm)
+{
+  return ProgressMarkKnown(&run->runner->progress, norm);
+}
+
+/* Goes back from a half step that consists of deferred terms only */
+PetscErrorCode RunUndoHalf(Run *run)
+{
+  return ProgressUndoHalf(&run->runner->progress);
+}
+
+/* Runs the sweep and delivers its results. An iterate that was marked is reported now, which may end the run. */
+PetscErrorCode RunReduce(Run *run)
+{
+  return ProgressReduce(&run->runner->progress);
+}
+
+/* Runs the sweep before something dear. A marked iterate is reported only if that is free or likely to end the solve. */
+PetscErrorCode RunPause(Run *run)
+{
+  return ProgressPause(&run->runner->progress);
+}

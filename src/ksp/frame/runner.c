@@ -1,0 +1,231 @@
+#include "runner.h"
+#include "scaling.h"
+
+PetscErrorCode RunnerCreate(Runner *runner, KSP ksp, const Method *method, const Settings *settings)
+{
+  PetscFunctionBegin;
+  runner->run      = (struct Run){.ksp = ksp, .sweep = &runner->sweep, .runner = runner};
+  runner->method   = method;
+  runner->settings = settings;
+  ResidualForget(&runner->residual, -1);
+  PetscCall(PetscCalloc(method->dataSize, &runner->run.data));
+  if (method->create) PetscCall(method->create(&runner->run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FreeStorage(Runner *runner)
+{
+  PetscFunctionBegin;
+  PetscCall(SolutionReset(&runner->solution));
+  PetscCall(BestReset(&runner->best));
+  PetscCall(IterateReset(&runner->iterate));
+  PetscCall(PoolReset(&runner->pool));
+  PetscCall(SpaceReset(&runner->space));
+  PetscCall(SweepReset(&runner->sweep));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunnerReset(Runner *runner)
+{
+  PetscFunctionBegin;
+  if (runner->method->reset) PetscCall(runner->method->reset(&runner->run));
+  PetscCall(FreeStorage(runner));
+  OperatorReset(&runner->op);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunnerDestroy(Runner *runner)
+{
+  PetscFunctionBegin;
+  PetscCall(RunnerReset(runner));
+  PetscCall(PetscFree(runner->run.data));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void RunnerMarkStale(Runner *runner)
+{
+  runner->stale = PETSC_TRUE;
+}
+
+/* A packed shadow space is extra */
+PetscInt RunnerCountVectors(const Runner *runner)
+{
+  const PetscInt columns = runner->space.vectors ? runner->space.capacity : 0;
+
+  return runner->pool.allocated + columns + (runner->solution.built ? 1 : 0) + (runner->solution.fallback ? 1 : 0);
+}
+
+/* Of a product with its preconditioner, in vector updates. The estimate is 0 until a product was made. */
+PetscReal RunnerProductCost(const Runner *runner)
+{
+  return runner->settings->productCost >= 0 ? runner->settings->productCost : runner->op.cost;
+}
+
+static PetscErrorCode ChooseKernel(const Runner *runner, const SweepKernel **kernel)
+{
+  PetscFunctionBegin;
+  *kernel = NULL;
+  if (runner->settings->fused) PetscCall(SweepChooseKernel(runner->pool.model, kernel));
+  if (*kernel && runner->solving) PetscCall(SweepChooseKernel(runner->run.ksp->vec_rhs, kernel));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Storage made at set-up, before x and b were known, or for an earlier solve, may be of the wrong kind */
+static PetscErrorCode ProvideStorage(Runner *runner)
+{
+  const SweepKernel *kernel = NULL;
+  VecType            type;
+  PetscBool          fits = (PetscBool)(runner->pool.model && !runner->stale);
+
+  PetscFunctionBegin;
+  if (fits && runner->solving) {
+    PetscCall(VecGetType(runner->run.ksp->vec_sol, &type));
+    PetscCall(PetscObjectTypeCompare((PetscObject)runner->pool.model, type, &fits));
+  }
+  if (fits) PetscCall(ChooseKernel(runner, &kernel));
+  if (!fits || kernel != runner->sweep.kernel) {
+    PetscCall(FreeStorage(runner));
+    PetscCall(PoolCreate(&runner->pool, runner->run.ksp, &runner->sweep));
+    PetscCall(ChooseKernel(runner, &kernel));
+  }
+  runner->stale = PETSC_FALSE;
+  PetscCall(SweepSetUp(&runner->sweep, PetscObjectComm((PetscObject)runner->pool.model), kernel, &runner->space));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Shares out the vectors afresh. It allocates only if the options or the vector type have changed. */
+PetscErrorCode RunnerPrepare(Runner *runner)
+{
+  const Settings *settings = runner->settings;
+  const Method   *method   = runner->method;
+  const PetscBool smoothed = (PetscBool)(settings->smoothing == KSP_SHADOW_SMOOTHING_MR);
+  Pool *const     pool     = &runner->pool;
+
+  PetscFunctionBegin;
+  PetscCall(ProvideStorage(runner));
+  PetscCall(SpaceSelect(&runner->space, settings->space, settings->seed, 0));
+  PoolGiveBack(pool, 0, 0, NULL);
+  PetscCall(PoolTake(pool, 1, &runner->run.r));
+  PetscCall(OperatorPrepare(&runner->op, runner->run.ksp, pool));
+  PetscCall(IteratePrepare(&runner->iterate, &runner->op, pool));
+  PetscCall(ResidualPrepare(&runner->residual, &runner->op, pool));
+  PetscCall(SmootherPrepare(&runner->smoother, &runner->iterate, pool, smoothed));
+  BestPrepare(&runner->best, &runner->iterate, pool, (PetscBool)(method->keepsBest && !smoothed)); /* a smoothed iterate is always the best one */
+  SolutionPrepare(&runner->solution, &runner->residual, &runner->best, &runner->smoother, method->keepsBest);
+  ProgressPrepare(&runner->progress, settings, &runner->solution);
+  runner->run.scratch  = runner->op.scratch;
+  runner->run.size     = runner->op.size;
+  runner->frameVectors = pool->taken + (settings->space == KSP_SHADOW_SPACE_RESIDUAL ? 1 : 0);
+  runner->columns      = 0;
+  runner->firstColumn  = NULL;
+
+  PetscCall(method->prepare(&runner->run));
+  if (!method->adaptive) PetscCall(PoolShrink(pool));
+  else if (settings->space == KSP_SHADOW_SPACE_RESIDUAL) PetscCall(RunUseShadowSpace(&runner->run, 1));
+  runner->lasting = pool->taken;
+  PetscCall(IterateReserve(&runner->iterate, pool->taken));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunnerBeginSolve(Runner *runner)
+{
+  PetscFunctionBegin;
+  runner->solving  = PETSC_TRUE;
+  runner->restarts = 0;
+  ResidualForget(&runner->residual, -1);
+  PetscCall(OperatorInspect(&runner->op, runner->run.ksp, runner->method->info.needsTranspose));
+  PetscCall(RunnerPrepare(runner));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void RunnerEndSolve(Runner *runner)
+{
+  runner->solving = PETSC_FALSE;
+}
+
+/* Lends n vectors of unknown content, which stay the method's until its next prepare() */
+PetscErrorCode RunTake(Run *run, PetscInt n, Vec vectors[])
+{
+  return PoolTake(&run->runner->pool, n, vectors);
+}
+
+/* One vector for each address, up to a NULL */
+PetscErrorCode RunTakeInto(Run *run, Vec *const addresses[])
+{
+  PetscFunctionBegin;
+  for (; *addresses; addresses++) PetscCall(RunTake(run, 1, *addresses));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes back what was lent since prepare(), and drops the images. The n named will be lent next, in that order. No best iterate may be saved. */
+void RunGiveBack(Run *run, PetscInt n, const Vec next[])
+{
+  Runner *const runner = run->runner;
+
+  PoolGiveBack(&runner->pool, runner->lasting, n, next);
+  BestDropVector(&runner->best);
+  IterateDropImages(&runner->iterate);
+}
+
+/* In prepare(): the method leaves room for the x that is set aside when a solve goes on from a worse one */
+void RunAllowSetbacks(Run *run)
+{
+  run->runner->frameVectors++;
+  SolutionAllowSetbacks(&run->runner->solution);
+}
+
+/* Makes SweepProject() work with so many columns */
+PetscErrorCode RunUseShadowSpace(Run *run, PetscInt columns)
+{
+  Runner *const runner = run->runner;
+
+  PetscFunctionBegin;
+  runner->columns = columns;
+  if (runner->settings->space == KSP_SHADOW_SPACE_RESIDUAL && !runner->firstColumn) PetscCall(RunTake(run, 1, &runner->firstColumn));
+  PetscCall(SpaceGrow(&runner->space, runner->pool.model, (PetscBool)(runner->sweep.kernel != NULL), columns));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A restart draws a fresh uniform space: the old one may be what broke down */
+static KSPShadowSpaceType SpaceOfRun(const Runner *runner)
+{
+  return runner->restarts ? KSP_SHADOW_SPACE_UNIFORM : runner->settings->space;
+}
+
+/* Writes the first shadow vector into v at the start of a run, for methods that update it */
+PetscErrorCode RunGetShadowVector(Run *run, Vec v)
+{
+  const Runner *runner = run->runner;
+
+  PetscFunctionBegin;
+  if (SpaceOfRun(runner) == KSP_SHADOW_SPACE_RESIDUAL) PetscCall(SweepSet(run->sweep, v, {1 / PowerOfTwoBelow(runner->progress.rnorm), run->r}));
+  else PetscCall(SpaceGetColumn(&runner->space, 0, v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DrawShadowSpace(Runner *runner)
+{
+  PetscFunctionBegin;
+  PetscCall(SpaceSelect(&runner->space, SpaceOfRun(runner), runner->settings->seed, runner->restarts));
+  if (!runner->columns) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RunUseShadowSpace(&runner->run, runner->columns));
+  if (SpaceOfRun(runner) == KSP_SHADOW_SPACE_RESIDUAL) {
+    PetscCall(RunGetShadowVector(&runner->run, runner->firstColumn));
+    runner->space.residual = runner->firstColumn;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One run of the method from the true residual. If stalled, the run before failed to lower that. */
+PetscErrorCode RunnerRun(Runner *runner, PetscInt restarts, PetscBool stalled)
+{
+  PetscFunctionBegin;
+  runner->restarts      = restarts;
+  runner->lanczosCosine = 1;
+  PetscCall(SolutionStart(&runner->solution, runner->run.r, (PetscBool)(restarts > 0)));
+  ProgressStart(&runner->progress, stalled);
+  PetscCall(DrawShadowSpace(runner));
+  PetscCall(runner->method->iterate(&runner->run));
+  SweepDiscard(&runner->sweep);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

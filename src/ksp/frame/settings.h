@@ -1,0 +1,15 @@
+/* The options that the frame reads. Only the setters write them. */
+#ifndef KSPSHADOW_SETTINGS_H
+#define KSPSHADOW_SETTINGS_H
+
+#include <kspshadow.h>
+
+typedef struct {
+  KSPShadowSpaceType     space;
+  KSPShadowSmoothingType smoothing;
+  PetscInt               seed, maxRestarts;
+  PetscBool              verify, fused;
+  PetscReal              productCost; /* PETSC_DECIDE: estimate it */
+} Settings;
+
+#endif

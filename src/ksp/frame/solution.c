@@ -1,0 +1,162 @@
+#include "solution.h"
+
+void SolutionPrepare(Solution *solution, Residual *residual, Best *best, Smoother *smoother, PetscBool keepsBest)
+{
+  solution->iterate       = best->iterate;
+  solution->residual      = residual;
+  solution->best          = best;
+  solution->smoother      = smoother;
+  solution->keepsBest     = keepsBest;
+  solution->zero          = residual->op->ksp->guess_zero;
+  solution->risksSetbacks = PETSC_FALSE;
+  solution->lowestNorm = solution->fallbackNorm = PETSC_MAX_REAL;
+}
+
+void SolutionAllowSetbacks(Solution *solution)
+{
+  solution->risksSetbacks = PETSC_TRUE;
+}
+
+/* Starts a run from x, and moves its true residual into r */
+PetscErrorCode SolutionStart(Solution *solution, Vec r, PetscBool restarted)
+{
+  Residual *const residual = solution->residual;
+  const PetscReal norm     = residual->norm * residual->scale;
+
+  PetscFunctionBegin;
+  solution->restarted  = restarted;
+  solution->lowestNorm = PetscMin(solution->lowestNorm, residual->norm);
+  PetscCall(ResidualMoveTo(residual, r));
+  ResidualForget(residual, residual->norm);
+  IterateStart(solution->iterate, residual->scale);
+  PetscCall(BestStart(solution->best, norm));
+  if (solution->smoother->on) PetscCall(SmootherStart(solution->smoother, r, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether v, whose norm is given, is free of Inf and NaN: the norm alone may just have overflowed */
+static PetscErrorCode IsFinite(Vec v, PetscReal norm, PetscBool *finite)
+{
+  PetscFunctionBegin;
+  if (PetscIsInfReal(norm)) PetscCall(VecNorm(v, NORM_INFINITY, &norm));
+  *finite = (PetscBool)!PetscIsInfOrNanReal(norm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Any rise, for a method that keeps its best iterate. For the others, one that counts as divergence from what an earlier run has reached. */
+static PetscBool IsSetback(const Solution *solution, PetscReal before)
+{
+  const PetscReal norm = solution->residual->norm;
+
+  if (PetscIsInfOrNanReal(norm)) return solution->restarted;
+  if (solution->keepsBest) return (PetscBool)(norm > before);
+  return (PetscBool)(solution->restarted && norm / DEFAULT_DIVERGENCE_TOLERANCE > before);
+}
+
+/*
+  An unstable preconditioner can leave a run that has converged with a larger true residual than it started from. That residual is
+  amplified rounding error, which the next run often removes with ease. So the solve goes on from it, and sets the better x aside.
+*/
+static PetscErrorCode RiskSetback(Solution *solution, PetscReal expectedNorm, PetscReal before, PetscBool *risked)
+{
+  const PetscBool converged = (PetscBool)(expectedNorm < before / DEFAULT_DIVERGENCE_TOLERANCE);
+
+  PetscFunctionBegin;
+  *risked = (PetscBool)(solution->risksSetbacks && converged && solution->residual->norm / DEFAULT_DIVERGENCE_TOLERANCE < solution->lowestNorm);
+  if (!*risked || before >= solution->fallbackNorm) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!solution->fallback) PetscCall(VecDuplicate(solution->iterate->y, &solution->fallback));
+  PetscCall(VecCopy(solution->residual->op->ksp->vec_sol, solution->fallback));
+  solution->fallbackNorm = before;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  Moves the iterate into x and, if asked, measures its true residual. x stays as it is if it would not be finite or would be a setback.
+  expectedNorm is that of the recurrence, or PETSC_MAX_REAL after a failure. The method's vectors are untouched, so the run can resume.
+*/
+PetscErrorCode SolutionCommit(Solution *solution, PetscBool measure, PetscReal expectedNorm, Commit *commit)
+{
+  Residual *const residual = solution->residual;
+  Operator *const op       = residual->op;
+  Smoother *const smoother = solution->smoother;
+  const Vec       x = op->ksp->vec_sol, y = smoother->on ? smoother->y : solution->iterate->y;
+  const PetscReal before = residual->norm, scale = op->scale / solution->iterate->scale;
+  PetscReal       xnorm;
+  Vec             candidate;
+
+  PetscFunctionBegin;
+  PetscCall(smoother->on ? SmootherFormCorrection(smoother, &candidate) : IterateFormCorrection(solution->iterate, &candidate));
+  if (!solution->zero || scale != 1) PetscCall(SweepSet(op->sweep, candidate, {scale, candidate}, {solution->zero ? 0 : 1, x}));
+  PetscCall(SweepNorm(op->sweep, candidate, &xnorm));
+  if (measure) PetscCall(ResidualMeasure(residual, candidate, candidate == y ? op->scratch : y));
+  else PetscCall(SweepReduce(op->sweep));
+  SweepDiscard(op->sweep); /* Inf and NaN are dealt with here */
+  IterateSetCommitted(solution->iterate);
+
+  PetscCall(IsFinite(candidate, xnorm, &commit->accepted));
+  commit->nonfinite = (PetscBool)(!commit->accepted || (measure && PetscIsInfOrNanReal(residual->norm)));
+  if (commit->accepted && measure && IsSetback(solution, before)) PetscCall(RiskSetback(solution, expectedNorm, before, &commit->accepted));
+  if (commit->accepted) {
+    PetscCall(VecCopy(candidate, x));
+    solution->zero = PETSC_FALSE;
+    if (!measure) ResidualForget(residual, -1);
+  } else ResidualForget(residual, before);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Lets the run go on after a commit, with the recurrence's residual of this norm */
+PetscErrorCode SolutionResume(Solution *solution, PetscReal norm)
+{
+  PetscFunctionBegin;
+  PetscCall(solution->smoother->on ? SmootherResume(solution->smoother) : IterateResume(solution->iterate));
+  ResidualForget(solution->residual, solution->residual->norm);
+  PetscCall(BestStart(solution->best, norm));
+  PetscCall(SweepRun(solution->residual->op->sweep));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* At the end of a solve that missed its tolerance, goes back to the x set aside if the risk has not paid */
+PetscErrorCode SolutionFallBack(Solution *solution, PetscBool *changed)
+{
+  PetscFunctionBegin;
+  *changed = (PetscBool)(solution->fallbackNorm < PETSC_MAX_REAL && !(solution->residual->norm <= solution->fallbackNorm));
+  if (!*changed) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecCopy(solution->fallback, solution->residual->op->ksp->vec_sol));
+  ResidualForget(solution->residual, solution->fallbackNorm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode BuildInMidRun(const Solution *solution, Vec v)
+{
+  const Iterate *it = solution->iterate;
+  Vec            correction;
+
+  PetscFunctionBegin;
+  PetscCall(solution->smoother->on ? VecCopy(solution->smoother->y, v) : IterateBuild(it, v));
+  PetscCall(IterateUnwind(it, v, &correction));
+  PetscCall(VecCopy(correction, v));
+  PetscCall(VecAYPX(v, it->op->scale / it->scale, it->op->ksp->vec_sol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* As KSPBuildSolution() */
+PetscErrorCode SolutionBuild(Solution *solution, KSP ksp, PetscBool solving, Vec v, Vec *V)
+{
+  const PetscBool isX = (PetscBool)(!solving || solution->iterate->committed);
+
+  PetscFunctionBegin;
+  PetscCheck(ksp->vec_sol, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "There is no solution to build before KSPSolve()");
+  if (!v && !isX && !solution->built) PetscCall(VecDuplicate(ksp->vec_sol, &solution->built));
+  if (!v) v = isX ? ksp->vec_sol : solution->built;
+  PetscCall(isX ? VecCopy(ksp->vec_sol, v) : BuildInMidRun(solution, v));
+  if (V) *V = v;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolutionReset(Solution *solution)
+{
+  PetscFunctionBegin;
+  PetscCall(VecDestroy(&solution->built));
+  PetscCall(VecDestroy(&solution->fallback));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

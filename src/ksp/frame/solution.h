@@ -1,0 +1,42 @@
+/* The caller's x: what may become of it, and the better one that is set aside while a solve goes on from a setback */
+#ifndef KSPSHADOW_SOLUTION_H
+#define KSPSHADOW_SOLUTION_H
+
+#include "best.h"
+#include "residual.h"
+#include "smoother.h"
+
+/* PETSc's default dtol */
+#define DEFAULT_DIVERGENCE_TOLERANCE ((PetscReal)1e4)
+
+typedef struct {
+  Iterate  *iterate;
+  Residual *residual;
+  Best     *best;
+  Smoother *smoother;
+  PetscBool keepsBest;
+  PetscBool zero;       /* x is 0 */
+  PetscBool restarted;  /* x is the result of an earlier run */
+  PetscReal lowestNorm; /* of the true residuals before this run */
+  Vec       built;      /* for KSPBuildSolution() */
+
+  PetscBool risksSetbacks;
+  Vec       fallback;
+  PetscReal fallbackNorm; /* of its true residual; PETSC_MAX_REAL if none is set aside */
+} Solution;
+
+typedef struct {
+  PetscBool accepted;  /* x has changed */
+  PetscBool nonfinite; /* the iterate or its residual holds Inf or NaN */
+} Commit;
+
+void           SolutionPrepare(Solution *, Residual *, Best *, Smoother *, PetscBool keepsBest);
+void           SolutionAllowSetbacks(Solution *);
+PetscErrorCode SolutionStart(Solution *, Vec r, PetscBool restarted);
+PetscErrorCode SolutionCommit(Solution *, PetscBool measure, PetscReal expectedNorm, Commit *);
+PetscErrorCode SolutionResume(Solution *, PetscReal norm);
+PetscErrorCode SolutionFallBack(Solution *, PetscBool *changed);
+PetscErrorCode SolutionBuild(Solution *, KSP, PetscBool solving, Vec v, Vec *V);
+PetscErrorCode SolutionReset(Solution *);
+
+#endif

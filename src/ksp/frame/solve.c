@@ -1,0 +1,221 @@
+#include "solve.h"
+
+/* Runs in a row that fail to lower the true residual, before the rounding floor is suspected and before the solve gives up */
+#define STALLS_AT_FLOOR 2
+#define STALLS_AT_MOST  8
+
+typedef struct {
+  KSP      ksp;
+  Runner  *runner;
+  PetscInt restarts, stalls;
+  Cause    verdict; /* why the solve gave up, if the reason is not the convergence test's */
+} Solve;
+
+/* PETSc tells a failed preconditioner from other causes, on all ranks */
+static PetscErrorCode SetNonfiniteReason(KSP ksp)
+{
+  const PetscReal norm = (PetscReal)INFINITY;
+
+  PetscFunctionBegin;
+  ksp->reason = KSP_DIVERGED_NANORINF;
+  KSPCheckNorm(ksp, norm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The error of -ksp_error_if_not_converged is left to KSPSolve(), which raises it after the diagnosis and the views */
+static PetscErrorCode StopOnNonfinite(KSP ksp)
+{
+  const PetscBool raises = ksp->errorifnotconverged;
+
+  PetscFunctionBegin;
+  ksp->errorifnotconverged = PETSC_FALSE;
+  PetscCall(SetNonfiniteReason(ksp));
+  ksp->errorifnotconverged = raises;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Iteration 0 */
+static PetscErrorCode Begin(Solve *solve)
+{
+  const KSP       ksp          = solve->ksp;
+  Runner *const   runner       = solve->runner;
+  const PetscBool pcFailedHere = (PetscBool)(ksp->reason == KSP_DIVERGED_PC_FAILED);
+
+  PetscFunctionBegin;
+  ksp->reason = KSP_CONVERGED_ITERATING;
+  ksp->its    = 0;
+  PetscCall(RunnerBeginSolve(runner));
+  PetscCall(ResidualMeasureFirst(&runner->residual, pcFailedHere, runner->run.r));
+  PetscCall(ProgressReportFirst(&runner->progress));
+  if (runner->progress.halt == HALT_NONFINITE) PetscCall(StopOnNonfinite(ksp));
+  if (!ksp->reason && runner->residual.norm == 0) ksp->reason = KSP_CONVERGED_ATOL;
+  if (!ksp->reason && ksp->max_it <= 0) ksp->reason = KSP_DIVERGED_ITS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PreconditionerFailed(KSP ksp, PetscBool *failed)
+{
+  PCFailedReason reason;
+  PetscMPIInt    here, anywhere;
+
+  PetscFunctionBegin;
+  PetscCall(PCGetFailedReason(ksp->pc, &reason));
+  here = reason != PC_NOERROR;
+  PetscCallMPI(MPIU_Allreduce(&here, &anywhere, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)ksp)));
+  *failed = (PetscBool)(anywhere != 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  Brings x up to date after a run, and its true residual where that is needed to go on or to explain a failure.
+
+  A recurrence can overflow by itself, above all on a singular system, and a restart gets past that. Inf or NaN from the operator or the
+  preconditioner differs in that it shows in the true residual too, or before the run has made an iteration.
+*/
+static PetscErrorCode Settle(Solve *solve, PetscBool iterated)
+{
+  const KSP       ksp      = solve->ksp;
+  Runner *const   runner   = solve->runner;
+  Progress *const progress = &runner->progress;
+  Residual *const residual = &runner->residual;
+  const PetscBool goesOn   = (PetscBool)(!ksp->reason && (iterated || progress->halt != HALT_NONFINITE));
+  const PetscBool measure  = (PetscBool)(goesOn || (ksp->reason < 0 && ProgressIsVerifying(progress)));
+  PetscBool       accepted, fatal = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (ksp->reason <= 0) PetscCall(BestRecall(&runner->best));
+  if (!runner->iterate.committed) PetscCall(ProgressCommit(progress, measure, &accepted));
+  if (progress->halt == HALT_NONFINITE) {
+    fatal = PETSC_TRUE;
+    if (goesOn && iterated) PetscCall(PreconditionerFailed(ksp, &fatal));
+  }
+  if (goesOn && !fatal && !residual->vector) PetscCall(ResidualMeasure(residual, ksp->vec_sol, runner->run.r));
+  if (fatal || PetscIsInfOrNanReal(residual->norm)) PetscCall(StopOnNonfinite(ksp));
+  else if (residual->norm >= 0 && ksp->normtype != KSP_NORM_NONE) ksp->rnorm = residual->norm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Restart(Solve *solve)
+{
+  const Progress *progress = &solve->runner->progress;
+  const char     *why      = progress->halt == HALT_DRIFT ? "the recurrence has drifted from it" : "the recurrence has overflowed";
+
+  PetscFunctionBegin;
+  if (progress->halt == HALT_BREAKDOWN || progress->halt == HALT_ASKED) why = progress->haltDetail;
+  solve->restarts++;
+  PetscCall(PetscInfo(solve->ksp, "Restart %" PetscInt_FMT " at iteration %" PetscInt_FMT " from the true residual %g: %s%s\n", solve->restarts,
+                      solve->ksp->its, (double)solve->runner->residual.norm, why, progress->halt == HALT_BREAKDOWN ? " vanished" : ""));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void GiveUp(Solve *solve, KSPConvergedReason reason, Cause verdict)
+{
+  solve->ksp->reason = reason;
+  solve->verdict     = verdict;
+}
+
+/* Sets a reason, or counts a restart */
+static PetscErrorCode Decide(Solve *solve)
+{
+  const KSP       ksp      = solve->ksp;
+  Runner *const   runner   = solve->runner;
+  Residual *const residual = &runner->residual;
+  const Halt      halt     = runner->progress.halt;
+  const PetscBool lowered  = (PetscBool)(residual->norm < (PetscReal)0.9 * runner->solution.lowestNorm);
+  PetscBool       atFloor  = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (halt != HALT_DRIFT) PetscCall(ProgressTestAfterRun(&runner->progress));
+  if (!ksp->reason && residual->norm == 0) ksp->reason = KSP_CONVERGED_ATOL;
+  if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
+
+  solve->stalls = lowered || halt == HALT_ASKED ? 0 : solve->stalls + 1;
+  if (solve->stalls >= STALLS_AT_FLOOR) {
+    PetscCall(ResidualMoveTo(residual, runner->run.r));
+    PetscCall(ResidualIsAtFloor(residual, runner->iterate.y, &atFloor));
+  }
+  if (atFloor) GiveUp(solve, ksp->normtype == KSP_NORM_NONE ? KSP_CONVERGED_ITS : KSP_CONVERGED_STEP_LENGTH, CAUSE_FLOOR);
+  else if (solve->stalls < STALLS_AT_MOST && solve->restarts < runner->settings->maxRestarts) PetscCall(Restart(solve));
+  else GiveUp(solve, KSP_DIVERGED_BREAKDOWN, halt == HALT_BREAKDOWN ? CAUSE_BREAKDOWN : halt == HALT_DRIFT ? CAUSE_DRIFT : CAUSE_OVERFLOW);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of a solve that missed its tolerance. Outer solvers use the result of one that ran out of iterations, so one that is left on a peak must say so. */
+static PetscErrorCode Salvage(Solve *solve)
+{
+  const KSP       ksp      = solve->ksp;
+  const Residual *residual = &solve->runner->residual;
+  const PetscReal start    = HasDefaultTest(ksp) ? ksp->rnorm0 : residual->initial;
+  PetscBool       changed  = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (ksp->reason != KSP_DIVERGED_PC_FAILED) PetscCall(SolutionFallBack(&solve->runner->solution, &changed));
+  if (changed) ksp->rnorm = residual->norm;
+  if (ksp->reason == KSP_DIVERGED_ITS && ksp->divtol == DEFAULT_DIVERGENCE_TOLERANCE && ksp->rnorm > ksp->divtol * start) ksp->reason = KSP_DIVERGED_DTOL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static Cause CauseOf(const Solve *solve)
+{
+  const KSPConvergedReason reason = solve->ksp->reason;
+
+  if (reason == KSP_CONVERGED_ITS) return CAUSE_NONE;
+  if (solve->verdict || reason > 0) return solve->verdict;
+  if (reason == KSP_DIVERGED_ITS) return CAUSE_ITERATION_LIMIT;
+  if (reason == KSP_DIVERGED_DTOL) return CAUSE_DIVERGENCE;
+  if (reason == KSP_DIVERGED_PC_FAILED) return CAUSE_PC_FAILED;
+  return reason == KSP_DIVERGED_NANORINF ? CAUSE_NONFINITE : CAUSE_TEST;
+}
+
+static Ending Describe(const Solve *solve)
+{
+  const Runner *runner = solve->runner;
+
+  return (Ending){
+      .known         = PETSC_TRUE,
+      .cause         = CauseOf(solve),
+      .vanished      = runner->progress.haltDetail,
+      .outOfRestarts = (PetscBool)(solve->verdict && solve->ksp->reason == KSP_DIVERGED_BREAKDOWN && solve->stalls < STALLS_AT_FLOOR),
+      .adaptive      = runner->method->adaptive,
+      .products      = runner->op.products,
+      .restarts      = solve->restarts,
+      .initialNorm   = runner->residual.initial,
+      .trueNorm      = runner->residual.norm,
+  };
+}
+
+static PetscErrorCode RunUntilStopped(Solve *solve)
+{
+  const KSP ksp = solve->ksp;
+
+  PetscFunctionBegin;
+  PetscCall(Begin(solve));
+  while (!ksp->reason) {
+    const PetscInt before = ksp->its;
+
+    PetscCall(RunnerRun(solve->runner, solve->restarts, (PetscBool)(solve->stalls > 0)));
+    PetscCall(Settle(solve, (PetscBool)(ksp->its > before)));
+    if (!ksp->reason) PetscCall(Decide(solve));
+  }
+  if (ksp->reason < 0 || solve->verdict) PetscCall(Salvage(solve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolveByRuns(Runner *runner, Ending *ending)
+{
+  Solve          solve = {.ksp = runner->run.ksp, .runner = runner};
+  PetscErrorCode error;
+  PetscInt       rows, columns;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(solve.ksp->vec_rhs, &rows));
+  PetscCall(VecGetLocalSize(solve.ksp->vec_sol, &columns));
+  PetscCheck(rows == columns, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
+             "b has %" PetscInt_FMT " entries on this rank and x has %" PetscInt_FMT ": the system must be square on each rank", rows, columns);
+  error = RunUntilStopped(&solve);
+  RunnerEndSolve(runner);
+  if (error) RunnerMarkStale(runner); /* a product that failed leaves its input locked */
+  PetscCall(error);
+  *ending = Describe(&solve);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,31 @@
+/* What a KSP of any of the suite's types holds, and the way to it */
+#ifndef KSPSHADOW_FRAME_H
+#define KSPSHADOW_FRAME_H
+
+#include "../frame/solve.h"
+
+typedef struct {
+  Settings  settings;
+  Runner    runner;
+  Ending    ending;
+  Diagnosis diagnosis;
+} Frame;
+
+static inline const char *TypeNameOf(KSP ksp)
+{
+  return ((PetscObject)ksp)->type_name ? ((PetscObject)ksp)->type_name : "(not set)";
+}
+
+/* frame.c */
+PetscErrorCode KSPSolve_Frame(KSP);
+PetscErrorCode FrameFind(KSP, Frame **);
+PetscErrorCode FrameGet(KSP, Frame **);
+
+/* settings.c */
+extern const Parameter *const commonParameters[];
+PetscErrorCode                FrameViewSettings(const Frame *, PetscViewer);
+
+/* type.c */
+PetscErrorCode FrameCreate(KSP, const Method *);
+
+#endif
