@@ -2,7 +2,10 @@
 BUILD  ?= build
 CFLAGS ?= -O2 -g
 PREFIX ?= /usr/local
-JOBS   ?= $(shell getconf _NPROCESSORS_ONLN)
+JOBS   ?= $(CORES)
+
+# Those that this process may use, which nproc would confuse with a number of threads
+CORES := $(shell env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 
 VERSION := $(shell sed -n 's/.*KSPSHADOW_VERSION "\(.*\)"/\1/p' include/kspshadow.h)
 LIBRARY := $(BUILD)/lib/libkspshadow.so
@@ -11,6 +14,8 @@ PROGRAM := $(BUILD)/bin/kspshadow
 ifneq ($(filter $(CURDIR) /,$(abspath $(BUILD)/)),)
   $(error BUILD must name a folder of its own)
 endif
+
+quote = '$(subst ','\'',$(strip $1))'
 
 # A second make, in parallel unless the caller has chosen how many jobs
 SUBMAKE = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
@@ -28,5 +33,5 @@ info: $(BUILD)/settings
 
 # By name, since BUILD may be a folder that holds other things too
 clean:
-	rm -rf $(addprefix $(BUILD)/,obj tests bench fuzz lint settings sources petsc-macros lib/pkgconfig/kspshadow.pc) $(LIBRARY)* $(PROGRAM)
+	rm -rf $(addprefix $(BUILD)/,obj tests bench fuzz lint conda conda-package settings sources petsc-macros lib/pkgconfig/kspshadow.pc) $(LIBRARY)* $(PROGRAM)
 	@rmdir $(addprefix $(BUILD)/,lib/pkgconfig lib bin) $(BUILD) 2>/dev/null || true

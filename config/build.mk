@@ -15,24 +15,25 @@ PLOT_HEADER    := $(if $(wildcard src/tool/cli/plot.py),$(BUILD)/obj/plotscript.
 
 # PETSc is a system header here, so that its own warnings are not ours
 SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Iinclude -Iconfig -Isrc/tool -Itests/support -Ibenchmarks/support -I$(BUILD)/obj \
-                $(patsubst -I%,-isystem %,$(PETSC_CFLAGS) $(MPI_CFLAGS)) $(CPPFLAGS)
+                $(patsubst -I%,-isystem %,$(PETSC_CFLAGS) $(MPI_CFLAGS)) $(if $(ZLIB_LIBS),-DKSPSHADOW_HAVE_ZLIB) $(CPPFLAGS)
 COMPILE      := $(CC) $(SOURCE_FLAGS) -fPIC -fno-semantic-interposition -ffp-contract=fast $(CFLAGS)
 LINK         := $(CC) $(CFLAGS) $(LDFLAGS)
 
-# Before 1.0 a minor release may change the interface
-SONAME := libkspshadow.so.$(basename $(VERSION))
+# Before 1.0 a minor release may change the interface. A wheel cannot hold symbolic links, so there the library has one name.
+SONAME       := libkspshadow.so$(if $(WHEEL),,.$(basename $(VERSION)))
+LIBRARY_FILE := $(LIBRARY)$(if $(WHEEL),,.$(VERSION))
 
 # Starts a recipe line: makes the target's folder and prints one short line, or with V=1 the command
 step = @mkdir -p $(@D) && $(if $V,set -x,printf '%6s %s\n' $1 $@) &&
 
 # Writes the quoted lines to the target unless it holds them already, so that its date tells when they changed
 remember = mkdir -p $(@D) && { printf '%s\n' $1 | cmp -s - $@ || printf '%s\n' $1 >$@; }
-quote    = '$(subst ','\'',$(strip $1))'
 
 .PHONY: FORCE
 $(BUILD)/settings: FORCE
 	@scripts/packages.sh check build
-	@$(call remember,'PETSc:   $(PETSC_VERSION) in $(PETSC_PREFIX)' $(call quote,compile: $(COMPILE)) $(call quote,link: $(LINK) $(PETSC_LIBS)))
+	@$(call remember,'PETSc:   $(PETSC_VERSION) in $(PETSC_PREFIX)' $(call quote,compile: $(COMPILE)) $(call quote,link: $(LINK) $(PETSC_LIBS)) \
+	  'zlib:    $(or $(ZLIB_LIBS),not found: the program will refuse gzip files)')
 
 # Linking depends on this list, or a deleted source would stay in the product
 $(BUILD)/sources: FORCE
@@ -48,14 +49,16 @@ $(PLOT_HEADER): src/tool/cli/plot.py
 $(BUILD)/obj/exports.map: include/kspshadow.h
 	$(call step,GEN) { echo '{ global: PetscDLLibraryRegister_kspshadow;'; sed -n 's/^PETSC_EXTERN.*\(KSPShadow[A-Za-z0-9]*\)(.*/\1;/p' $<; echo 'local: *; };'; } >$@
 
-$(LIBRARY).$(VERSION): $(PLUGIN_OBJECTS) $(BUILD)/obj/exports.map $(BUILD)/sources
+$(LIBRARY_FILE): $(PLUGIN_OBJECTS) $(BUILD)/obj/exports.map $(BUILD)/sources
 	$(call step,LINK) $(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script,$(filter %.map,$^) $(PLUGIN_OBJECTS) $(PETSC_LIBS) -o $@
 
-$(LIBRARY): $(LIBRARY).$(VERSION)
+ifndef WHEEL
+$(LIBRARY): $(LIBRARY_FILE)
 	@ln -sf $(<F) $(@D)/$(SONAME) && ln -sf $(SONAME) $@
+endif
 
 $(PROGRAM): $(TOOL_OBJECTS) $(LIBRARY)
-	$(call step,LINK) $(LINK) $^ '-Wl,-rpath,$$ORIGIN/../lib' $(PETSC_LIBS) -lz -o $@
+	$(call step,LINK) $(LINK) $^ '-Wl,-rpath,$$ORIGIN/../lib' $(PETSC_LIBS) $(ZLIB_LIBS) -o $@
 
 $(BUILD)/obj/libtests.a: $(TEST_SUPPORT)
 $(BUILD)/obj/libbench.a: $(TEST_SUPPORT) $(BENCH_SUPPORT)
@@ -66,6 +69,6 @@ $(BUILD)/obj/libtests.a $(BUILD)/obj/libbench.a: $(BUILD)/sources
 $(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(PLUGIN_OBJECTS) $(BUILD)/obj/libtests.a
 $(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/benchmarks/%.o $(PLUGIN_OBJECTS) $(BUILD)/obj/libbench.a
 $(TEST_PROGRAMS) $(BENCH_PROGRAMS):
-	$(call step,LINK) $(LINK) $^ $(PETSC_LIBS) $(LAPACK_LIBS) -lz -o $@
+	$(call step,LINK) $(LINK) $^ $(PETSC_LIBS) $(LAPACK_LIBS) $(ZLIB_LIBS) -o $@
 
 -include $(patsubst %.c,$(BUILD)/obj/%.d,$(C_SOURCES))

@@ -3,7 +3,7 @@
 # make sets PETSC_PC (the argument that names PETSc to pkg-config) and MPIEXEC.
 #
 # usage: scripts/packages.sh check build|test|newest|lint [COMMAND...]   says what to install, and fails
-#        scripts/packages.sh install demo|test                           installs it, where apt is to be had
+#        scripts/packages.sh install demo|test                           installs it, where apt is to be had, but not for conda
 set -eu
 
 action=$1
@@ -19,9 +19,27 @@ system_petsc() {
   [ -z "${PETSC_DIR:-}" ]
 }
 
+petsc() {
+  pkg-config "$1" "$PETSC_PC" 2>/dev/null
+}
+
+# PETSc is conda's, or is yet to be installed in an environment that the user has made. Many have the base one active all the time.
+uses_conda() {
+  [ "$target" != newest ] || return 1
+  [ ! -d "${PETSC_PC%/lib/pkgconfig/*}/conda-meta" ] || return 0
+  [ -n "${CONDA_PREFIX:-}" ] && [ "${CONDA_DEFAULT_ENV:-}" != base ] && ! petsc --exists
+}
+
+missing_in_conda() {
+  has pkg-config || echo pkg-config
+  [ -e "$PETSC_PC" ] || echo petsc
+  # conda's mpicc calls conda's compiler, which it does not depend on
+  [ -e "$PETSC_PC" ] && mpicc --version >/dev/null 2>&1 || echo c-compiler
+  [ "$target" != test ] || has prove || echo perl
+}
+
 missing_required() {
   has cc || echo gcc
-  echo '#include <zlib.h>' | cc -E - >/dev/null 2>&1 || echo zlib1g-dev
   has pkg-config || echo pkg-config
   if [ "$target" = newest ]; then
     has mpicc || echo libopenmpi-dev openmpi-bin
@@ -37,7 +55,10 @@ missing_required() {
 
 # Without these, some tests are skipped
 missing_optional() {
+  cc -E -include zlib.h -x c /dev/null >/dev/null 2>&1 || echo zlib1g-dev
+  [ "$target" = test ] || return 0
   scripts/python-with.sh matplotlib >/dev/null || echo python3-matplotlib
+  scripts/python-with.sh scipy >/dev/null || echo python3-scipy
   system_petsc || return 0
   # The rest must match the PETSc in use, which Debian's packages do only for Debian's PETSc
   prefix=$(pkg-config --variable=prefix PETSc)
@@ -71,9 +92,16 @@ for tool; do
   exit 1
 done
 
+if uses_conda; then
+  missing=$(missing_in_conda | xargs)
+  [ -n "$missing" ] || exit 0
+  echo "kspshadow: some packages are missing from the conda environment: conda install -c conda-forge $missing" >&2
+  exit 1
+fi
+
 # shellcheck disable=SC2046 # one word a package
 provide $(missing_required)
-if [ "$action $target" = "install test" ]; then
+if [ "$action" = install ]; then
   # shellcheck disable=SC2046
-  provide $(missing_optional) || echo "kspshadow: going on without them; the tests that need them are skipped." >&2
+  provide $(missing_optional) || echo "kspshadow: going on without them, and without the features and tests that need them." >&2
 fi

@@ -25,6 +25,11 @@ if [[ $1 == *.sh ]]; then
   exit
 fi
 
+if [[ ${1##*@} -gt ${MAX_RANKS:-${1##*@}} ]]; then
+  echo "1..0 # SKIP it needs ${1##*@} ranks, and MAX_RANKS is $MAX_RANKS"
+  exit
+fi
+
 read -ra launcher <<<"$MPIEXEC"
 PETSC_OPTIONS=${TEST_OPTIONS--malloc_dump} limited "${launcher[@]}" -n "${1##*@}" "$BUILD/${1%.c@*}" | tee "$TMPDIR/output"
 if grep -E '^\[ *[0-9]+\] *[0-9]+ bytes' "$TMPDIR/output" >"$TMPDIR/leaks"; then

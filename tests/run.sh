@@ -9,6 +9,12 @@ if [ $# -eq 0 ]; then
   exit 1
 fi
 
+# An MPICH that cannot sleep while it waits takes a time slice for each message once its ranks outnumber the cores
+if $MPIEXEC --version 2>/dev/null | grep -q HYDRA && ! mpivars 2>/dev/null | grep -q THROTTLE_NO_PROGRESS_COUNT; then
+  export MAX_RANKS="${MAX_RANKS:-$CORES}"
+  JOBS=$(((JOBS + 2) / 3))
+fi
+
 for source; do
   shift
   case $source in

@@ -11,6 +11,8 @@ for other in /usr/lib/petscdir/{petsc-real,petsc-complex,petsc64-real}; do
   name="the plugin refuses ${other##*/}"
   if [[ ! -e $other/include/petscconf.h ]]; then
     skip "$name" "it is not installed"
+  elif [[ ! $(command -v "$(package --variable=ccompiler | awk '{ print $NF }')") -ef /usr/bin/mpicc ]]; then
+    skip "$name" "it is built on another MPI"
   elif [[ $(kind "$other/include/petscconf.h") != "$(kind "$BUILD/petsc-macros")" ]]; then
     # shellcheck disable=SC2046 # several flags
     ok "a program compiles against ${other##*/}" compile tutorials/unchanged.c "$tmp/program" $(pkg-config --cflags --libs "$other/lib/pkgconfig/PETSc.pc") || continue
