@@ -1,51 +1,9 @@
 #!/usr/bin/env bash
 # Matrix Market as people save it gives the clean file's solution, and a broken file gets one line and status 2.
-. tests/tap.sh
+. tests/support/files.sh
 
-BUILD=$(realpath "$BUILD")
-program=$BUILD/bin/kspshadow
-cd "$tmp" || exit 1
 banner='%%MatrixMarket matrix'
 general="$banner coordinate real general"
-
-# write FILE LINE...
-write() {
-  local file=$1
-  shift
-  printf '%s\n' "$@" >"$file"
-}
-
-# solution ARGUMENT...: prints x. One step of Richardson from zero copies b, so this is A times ones, or the right-hand side.
-solution() {
-  "$program" solve "$@" -ksp_type richardson -ksp_max_it 1 -pc_type none -out x.out >/dev/null
-  [ $? -lt 2 ] && tail -n +3 x.out | xargs
-}
-
-# reads NAME EXPECTED ARGUMENT...
-reads() {
-  local name=$1 expected=$2
-  shift 2
-  if is_complex; then expected=$(sed -E 's/[^ ]+/& 0/g' <<<"$expected"); fi
-  is "$(solution "$@" 2>&1 | sed -E 's/-0( |$)/0\1/g')" "$expected" "$name"
-}
-
-# holds NAME ROW_SUMS LINE...
-holds() {
-  write case.mtx "${@:3}"
-  reads "$1" "$2" case.mtx
-}
-
-# refused NAME REGEX ARGUMENT...
-refused() {
-  run "$program" solve "${@:3}"
-  like "$status $(wc -l <<<"$err") [$out] $err" "^2 1 \[\] kspshadow: $2" "refuses $1"
-}
-
-# broken NAME REGEX LINE...
-broken() {
-  write bad.mtx "${@:3}"
-  refused "$1" "bad.mtx$2" bad.mtx
-}
 
 sums='5.5 -7 24'
 write clean.mtx "$general" '3 3 5' '1 1 4' '1 3 1.5' '2 2 -7' '3 1 -1' '3 3 25'
@@ -64,13 +22,12 @@ saved "no last newline" head -c -1
 saved "comments everywhere" sed '1!s/$/ % note\n% line/'
 saved "a column of zeros" sed 's/$/ 0/'
 saved "no banner" tail -n +2
-saved "gzip under a plain name" gzip
 saved "UTF-16 without a mark" iconv -f UTF-8 -t UTF-16LE
 for encoding in UTF-8 UTF-16LE UTF-16BE UTF-32LE; do
   { printf '\357\273\277' && sed 's/$/\r/' clean.mtx; } | iconv -f UTF-8 -t $encoding >case.mtx
   reads "$encoding with a mark" "$sums" case.mtx
 done
-reads "a pipe" "$sums" <(gzip <clean.mtx)
+reads "a pipe" "$sums" <(cat clean.mtx)
 
 holds "Fortran exponents" "$sums" "$general" '3 3 5' '1 1 4.0D+00' '1 3 .15d1' '2 2 -70.Q-1' '3 1 -0.1+001' '3 3 +25.'
 holds "duplicates, unsorted" "$sums" "$general" '3 3 7' '3 3 20' '1 3 1.5' '3 1 -1' '2 2 -8' '1 1 4' '3 3 5' '2 2 1'
@@ -126,20 +83,30 @@ broken "too large an array for the file" ':3: truncated' "$banner array real gen
 broken "a size beyond the indices" ':2: .*too large' "$general" '1e30 1e30 1' '1 1 1'
 broken "an empty matrix" ':2: the size 0 x 0 is empty' "$general" '0 0 0'
 broken "both triangles" ': .*both \(.,.\) and' "$banner coordinate real symmetric" '2 2 2' '2 1 1' '1 2 1'
-broken "one triangle without a banner" ': only one triangle' '2 2 2' '1 1 1' '2 1 1'
+broken "one triangle without a banner" ': only one triangle' '2 2 2' '2 2 1' '2 1 1'
 broken "values in a pattern" ':3: the banner says pattern' "$banner coordinate pattern general" '1 1 1' '1 1 3'
 broken "imaginary parts in a real file" ':3: expected 3 numbers, found 4' "$general" '1 1 1' '1 1 3 2'
 broken "a diagonal in a skew matrix" ':3: .*diagonal' "$banner coordinate real skew-symmetric" '1 1 1' '1 1 3'
 broken "a mistyped banner" ':1: .*did you mean symmetric' "$banner coordinate real symetric" '1 1 1' '1 1 3'
 broken "other text" ':1: not a Matrix Market' 'Dear colleague,'
 : >empty.mtx
-gzip <long.mtx | head -c 200 >cut.gz
-tar czf archive.tgz clean.mtx
+tar cf archive.tar clean.mtx
 refused "an empty file" 'empty.mtx: the file is empty' empty.mtx
-refused "truncated gzip" 'cut.gz: the gzip data are truncated' cut.gz
-refused "an archive" 'archive.tgz: .*tar archive' archive.tgz
+refused "an archive" 'archive.tar: .*tar archive' archive.tar
 refused "a missing file" 'absent.mtx: cannot open' absent.mtx
 refused "a folder" '\.: cannot read' .
+
+if has_zlib; then
+  saved "gzip under a plain name" gzip
+  reads "gzip through a pipe" "$sums" <(gzip <clean.mtx)
+  gzip <long.mtx | head -c 200 >cut.gz
+  gzip archive.tar
+  refused "truncated gzip" 'cut.gz: the gzip data are truncated' cut.gz
+  refused "a compressed archive" 'archive.tar.gz: .*tar archive' archive.tar.gz
+else
+  gzip <clean.mtx >clean.gz
+  refused "gzip in a build without zlib" 'clean.gz: .*built without zlib' clean.gz
+fi
 
 for arguments in bad.mtx "clean.mtx -rhs bad.mtx"; do
   # shellcheck disable=SC2086 # several words

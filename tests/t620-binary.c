@@ -1,6 +1,6 @@
 /* PETSc binary files load as PETSc saved them, whatever the writer's index and scalar types, and damaged ones are refused */
 /* ranks: 1 3 */
-#include "io/entries.h"
+#include "io/contents.h"
 #include "trial/trial.h"
 #include "tap.h"
 #include "text/words.h"

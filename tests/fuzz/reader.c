@@ -1,5 +1,5 @@
 /* libFuzzer target: any bytes are either refused with one printable line, or give finite entries inside the declared size */
-#include "io/entries.h"
+#include "io/contents.h"
 #include <unistd.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -1,4 +1,5 @@
 #include "banner.h"
+#include "fields.h"
 #include "text/words.h"
 #include <strings.h>
 
@@ -32,23 +33,6 @@ static const struct {
     {"skew-symmetric", SLOT_SYMMETRY, SYMMETRY_SKEW},
     {"hermitian", SLOT_SYMMETRY, SYMMETRY_HERMITIAN},
 };
-
-static size_t WordLength(const char text[])
-{
-  size_t length = 0;
-
-  while (text[length] != '\n' && SkipBlanks(text + length) == text + length) length++;
-  return length;
-}
-
-const char *QuoteWord(const char text[], char word[], size_t size)
-{
-  const size_t length = PetscMin(WordLength(text), size - 1);
-
-  for (size_t i = 0; i < length; i++) word[i] = (char)(text[i] > ' ' && text[i] <= '~' ? text[i] : '?');
-  word[length] = '\0';
-  return word;
-}
 
 static int FindKeyword(const char word[], Nearest *nearest)
 {

@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_TOOL_BANNER_H
 #define KSPSHADOW_TOOL_BANNER_H
 
-#include "entries.h"
+#include "symmetry.h"
 
 typedef enum {
   FORMAT_UNSTATED,
@@ -16,14 +16,6 @@ typedef enum {
   FIELD_PATTERN
 } Field;
 
-typedef enum {
-  SYMMETRY_UNSTATED,
-  SYMMETRY_GENERAL,
-  SYMMETRY_SYMMETRIC,
-  SYMMETRY_SKEW,
-  SYMMETRY_HERMITIAN
-} Symmetry;
-
 typedef struct {
   bool     present, vector;
   Format   format;
@@ -33,14 +25,5 @@ typedef struct {
 
 /* Leaves the banner as it is if the line is not one */
 bool BannerParse(const char line[], Banner *banner, Refusal *refusal);
-
-/* Copies the word that text starts with, in a form that is safe to print */
-const char *QuoteWord(const char text[], char word[], size_t size);
-
-static inline const char *SkipBlanks(const char *p)
-{
-  while (*p == ' ' || *p == '\t' || *p == '\f' || *p == '\v') p++;
-  return p;
-}
 
 #endif

@@ -1,6 +1,4 @@
 #include "entries.h"
-#include "binary.h"
-#include "market.h"
 
 bool Refuse(Refusal *refusal, const char format[], ...)
 {
@@ -44,24 +42,4 @@ bool MakeScalar(double re, double im, PetscScalar *value, Refusal *refusal)
   *value = (PetscReal)re;
 #endif
   return true;
-}
-
-bool ContentsRead(const char path[], Contents *contents, Refusal *refusal)
-{
-  Stream stream;
-  bool   ok;
-
-  *contents = (Contents){0};
-  *refusal  = (Refusal){0};
-  ok        = StreamOpen(&stream, path, refusal);
-  if (ok) ok = BinaryRecognise(&stream) ? BinaryRead(&stream, contents, refusal) : MarketRead(&stream, &contents->matrix, refusal);
-  StreamClose(&stream);
-  return ok;
-}
-
-void ContentsFree(Contents *contents)
-{
-  free(contents->matrix.entry);
-  free(contents->vector.entry);
-  *contents = (Contents){0};
 }

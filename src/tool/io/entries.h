@@ -1,4 +1,4 @@
-/* A matrix or vector as a file lists it. Reading is serial and calls nothing in PETSc, so it can be fuzzed on its own. */
+/* A matrix or vector as a file lists it */
 #ifndef KSPSHADOW_TOOL_ENTRIES_H
 #define KSPSHADOW_TOOL_ENTRIES_H
 
@@ -20,17 +20,15 @@ typedef struct {
 /* Why a file was refused */
 typedef struct {
   long long line; /* 0 if the cause is not on one line */
-  char      cause[256];
+  char      cause[384];
+  char      converter[256]; /* a shell command that, given the file, writes it as Matrix Market; or empty */
 } Refusal;
 
 /* A file holds a matrix, a vector or both, and the one that it lacks has no rows */
 typedef struct {
-  Entries matrix, vector;
+  Entries  matrix, vector;
+  PetscInt blockSize; /* of the matrix */
 } Contents;
-
-/* Reads Matrix Market or PETSc binary, plain or gzip. Free the contents whatever the result. */
-bool ContentsRead(const char path[], Contents *contents, Refusal *refusal);
-void ContentsFree(Contents *contents);
 
 /* Records the cause and returns false */
 bool Refuse(Refusal *refusal, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
@@ -45,6 +43,22 @@ static inline bool EntriesAdd(Entries *entries, Entry entry, Refusal *refusal)
   if (entries->count == entries->capacity && !EntriesGrow(entries, refusal)) return false;
   entries->entry[entries->count++] = entry;
   return true;
+}
+
+/* The index, from 0, of one of the size rows or columns that the file counts from base */
+static inline bool MakeIndex(double number, int base, PetscInt size, const char kind[], PetscInt *index, Refusal *refusal)
+{
+  if (number >= base && number - base < (double)size && (double)(PetscInt)number == number) {
+    *index = (PetscInt)number - base;
+    return true;
+  }
+  if (number == 0) return Refuse(refusal, "%s index 0, but this format counts from 1", kind);
+  return Refuse(refusal, "%s index %.15g is not one of %d to %" PetscInt_FMT, kind, number, base, size - 1 + base);
+}
+
+static inline bool IsCount(double number)
+{
+  return number >= 0 && number == floor(number);
 }
 
 #endif

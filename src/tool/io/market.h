@@ -1,9 +1,11 @@
-/* The Matrix Market reader */
+/* The Matrix Market reader, which also takes the forms that Lis writes */
 #ifndef KSPSHADOW_TOOL_MARKET_H
 #define KSPSHADOW_TOOL_MARKET_H
 
-#include "stream.h"
+#include "banner.h"
+#include "text.h"
 
-bool MarketRead(Stream *stream, Entries *entries, Refusal *refusal);
+/* Reads what follows the banner */
+bool MarketRead(Text *text, const Banner *banner, Contents *contents, Refusal *refusal);
 
 #endif

@@ -1,16 +1,15 @@
-/* The bytes of a file or pipe, inflated if they are gzip */
+/* The bytes of a file or pipe, inflated if they are gzip and the build has zlib */
 #ifndef KSPSHADOW_TOOL_STREAM_H
 #define KSPSHADOW_TOOL_STREAM_H
 
 #include "entries.h"
-#include <zlib.h>
 
 enum {
   STREAM_CHUNK = 1 << 16
 };
 
 typedef struct {
-  gzFile         file;
+  void          *file; /* a gzFile, or without zlib a FILE */
   unsigned char *chunk;
   size_t         length; /* under STREAM_CHUNK only in the last chunk */
 } Stream;

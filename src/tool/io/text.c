@@ -60,7 +60,7 @@ static bool Refill(Text *text, Refusal *refusal)
 
   if (kept > LONGEST_LINE) {
     refusal->line = text->line + 1;
-    return Refuse(refusal, "the line is over a megabyte long; this is not a Matrix Market or PETSc binary file");
+    return Refuse(refusal, "the line is over a megabyte long; this is no matrix file that kspshadow reads");
   }
   memmove(text->buffer, text->next, kept);
   text->next = text->buffer;
@@ -77,13 +77,28 @@ bool TextNextLine(Text *text, const char **line, Refusal *refusal)
 {
   char *newline;
 
-  *line = NULL;
+  *line         = NULL;
+  refusal->line = 0;
   while (!(newline = memchr(text->next, '\n', (size_t)(text->end - text->next)))) {
     if (text->finished) return true;
     if (!Refill(text, refusal)) return false;
   }
-  *line      = text->next;
-  text->next = newline + 1;
-  text->line++;
+  *line         = text->next;
+  text->next    = newline + 1;
+  refusal->line = ++text->line;
   return true;
+}
+
+void TextPutBack(Text *text, const char line[])
+{
+  text->next -= text->next - line;
+  text->line--;
+}
+
+const char *TextPeek(const Text *text, int count)
+{
+  for (const char *line = text->next, *newline; (newline = memchr(line, '\n', (size_t)(text->end - line))); line = newline + 1) {
+    if (--count == 0) return line;
+  }
+  return NULL;
 }

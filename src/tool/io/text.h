@@ -17,8 +17,12 @@ typedef struct {
 } Text;
 
 bool TextOpen(Text *text, Stream *stream, Refusal *refusal);
-/* The next line, valid until the next call, or NULL at the end */
+/* The next line, valid until the next call, or NULL at the end. A refusal from here on names that line. */
 bool TextNextLine(Text *text, const char **line, Refusal *refusal);
-void TextClose(Text *text);
+/* Makes the line just handed out the next one again */
+void TextPutBack(Text *text, const char line[]);
+/* The line that is count lines ahead, or NULL if it has not been read yet. The first lines of a file always have. */
+const char *TextPeek(const Text *text, int count);
+void        TextClose(Text *text);
 
 #endif

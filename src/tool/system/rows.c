@@ -3,7 +3,8 @@
 PetscErrorCode RowsCreate(PetscInt count, PetscInt entries, Rows *rows)
 {
   PetscFunctionBeginUser;
-  rows->count = count;
+  rows->count     = count;
+  rows->blockSize = 1;
   PetscCall(PetscCalloc1((size_t)count + 1, &rows->start));
   PetscCall(PetscMalloc1(entries, &rows->column));
   PetscCall(PetscMalloc1(entries, &rows->value));
@@ -48,7 +49,7 @@ PetscErrorCode RowsScatter(MPI_Comm comm, PetscInt n, Rows *rows)
   PetscCallMPI(MPI_Comm_size(comm, &size));
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   if (size == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, n, 1, &layout));
+  PetscCall(PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, n, rows->blockSize, &layout));
   PetscCall(PetscCalloc1(size + 1, &firstEntry));
   for (PetscMPIInt r = 0; rank == 0 && r <= size; r++) firstEntry[r] = rows->start[layout->range[r]];
   PetscCallMPI(MPI_Bcast(firstEntry, size + 1, MPIU_INT, 0, comm));
@@ -60,6 +61,7 @@ PetscErrorCode RowsScatter(MPI_Comm comm, PetscInt n, Rows *rows)
   mine.start[mine.count] = firstEntry[rank + 1];
   for (PetscInt i = 0; i <= mine.count; i++) mine.start[i] -= firstEntry[rank];
 
+  mine.blockSize = rows->blockSize;
   PetscCall(RowsDestroy(rows));
   *rows = mine;
   PetscCall(PetscFree(firstEntry));
@@ -74,6 +76,7 @@ PetscErrorCode RowsAssemble(MPI_Comm comm, const Rows *rows, System *system)
   PetscFunctionBeginUser;
   PetscCall(MatCreate(comm, &system->A));
   PetscCall(MatSetSizes(system->A, rows->count, rows->count, PETSC_DETERMINE, PETSC_DETERMINE));
+  PetscCall(MatSetBlockSize(system->A, rows->blockSize));
   PetscCall(MatSetType(system->A, MATAIJ));
   PetscCall(MatSeqAIJSetPreallocationCSR(system->A, rows->start, rows->column, rows->value));
   PetscCall(MatMPIAIJSetPreallocationCSR(system->A, rows->start, rows->column, rows->value));

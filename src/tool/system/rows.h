@@ -7,7 +7,8 @@
 /* Compressed rows, each sorted by column */
 typedef struct {
   PetscInt     count;
-  PetscInt    *start; /* count + 1 offsets, from 0 */
+  PetscInt     blockSize; /* no block of so many rows is split between ranks */
+  PetscInt    *start;     /* count + 1 offsets, from 0 */
   PetscInt    *column;
   PetscScalar *value;
 } Rows;

@@ -1,6 +1,7 @@
 /* Rank 0 reads a file and hands out its rows. Whatever it refuses, every rank reports. */
 #include "gallery/gallery.h"
 #include "io/compress.h"
+#include "io/contents.h"
 #include "text/words.h"
 
 enum {
@@ -10,11 +11,17 @@ enum {
 
 static PetscErrorCode ShareRefusal(MPI_Comm comm, const char path[], Refusal *refusal)
 {
+  char advice[PETSC_MAX_PATH_LEN] = "";
+
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Bcast(refusal, (PetscMPIInt)sizeof(*refusal), MPI_BYTE, 0, comm));
   if (!refusal->cause[0]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(!refusal->line, comm, PETSC_ERR_USER_INPUT, "%s:%lld: %s", path, refusal->line, refusal->cause);
-  SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s: %s", path, refusal->cause);
+  if (refusal->converter[0]) {
+    Append(advice, sizeof(advice), "; this writes it as Matrix Market: %s ", refusal->converter);
+    AppendQuoted(advice, sizeof(advice), path);
+  }
+  SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s: %s%s", path, refusal->cause, advice);
 }
 
 static bool CheckSystem(const Contents *contents, Refusal *refusal)
@@ -67,7 +74,7 @@ static PetscErrorCode LoadFile(MPI_Comm comm, const char path[], System *system)
   Contents    contents = {0};
   Refusal     refusal  = {0};
   Rows        rows     = {0};
-  PetscInt64  facts[3] = {0}; /* the order, the zeros added on the diagonal, and whether there is a vector */
+  PetscInt64  facts[4] = {0}; /* the order, the zeros added on the diagonal, whether there is a vector, and the block size */
   PetscMPIInt rank;
 
   PetscFunctionBeginUser;
@@ -79,8 +86,10 @@ static PetscErrorCode LoadFile(MPI_Comm comm, const char path[], System *system)
   contents.matrix.entry = NULL;
   facts[0]              = rows.count;
   facts[2]              = contents.vector.rows;
+  facts[3]              = contents.blockSize;
   PetscCallMPI(MPI_Bcast(facts, LENGTH(facts), MPIU_INT64, 0, comm));
   system->addedDiagonal = facts[1];
+  rows.blockSize        = (PetscInt)facts[3];
 
   PetscCall(RowsScatter(comm, (PetscInt)facts[0], &rows));
   PetscCall(RowsAssemble(comm, &rows, system));

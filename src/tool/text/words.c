@@ -68,3 +68,19 @@ void Append(char buffer[], size_t size, const char format[], ...)
   (void)vsnprintf(buffer + used, size - used, format, arguments);
   va_end(arguments);
 }
+
+void AppendQuoted(char buffer[], size_t size, const char word[])
+{
+  static const char safe[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+,-./:=@_";
+  const char       *quote  = word[0] && !word[strspn(word, safe)] ? "" : "'";
+
+  Append(buffer, size, "%s", quote);
+  for (const char *c = word; *c; c++) Append(buffer, size, *c == '\'' ? "%c\\''" : "%c", *c);
+  Append(buffer, size, "%s", quote);
+}
+
+void AppendShellWord(char buffer[], size_t size, const char word[])
+{
+  if (buffer[0]) Append(buffer, size, " ");
+  AppendQuoted(buffer, size, word);
+}

@@ -23,5 +23,13 @@ void MakePrintable(char text[]);
 
 /* Appends to the string in a buffer, as much as fits */
 void Append(char buffer[], size_t size, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+/* Appends the word so that a shell reads it back unchanged; the second puts a blank between it and what is there */
+void AppendQuoted(char buffer[], size_t size, const char word[]);
+void AppendShellWord(char buffer[], size_t size, const char word[]);
+
+/* A format, and its arguments, that tell which PETSc this is */
+#define PETSC_IN_WORDS "PETSc %d.%d.%d, %s scalars, %d-bit indices"
+#define PETSC_IN_WORDS_ARGUMENTS \
+  PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR, PetscDefined(USE_COMPLEX) ? "complex" : "real", 8 * (int)sizeof(PetscInt)
 
 #endif
