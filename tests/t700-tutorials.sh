@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The tutorials build as their README says and find the known solutions of their problems.
+# The C and Fortran tutorials build as their README says and find the known solutions of their problems.
 . tests/tap.sh
 
 PKG_CONFIG_PATH=$(cd "$BUILD/lib/pkgconfig" && pwd)
@@ -8,11 +8,6 @@ cp tutorials/makefile tutorials/*.c tutorials/*.F90 "$tmp"
 
 build() {
   ok "make $*" env -u MAKEFLAGS make -C "$tmp" "$@"
-}
-
-# field NAME: the value on the line "NAME: value" of the last run
-field() {
-  sed -n "s/^$1: *//p" <<<"$out"
 }
 
 # solves NAME BOUND RANKS COMMAND...: the program prints an error below the bound, and frees what it allocated
@@ -55,19 +50,5 @@ elif ! "$(package --variable=fcompiler)" --version >/dev/null 2>&1; then
 elif build fortran; then
   solves fortran 1e-7 2 "$tmp/fortran" -ksp_rtol 1e-10 -pc_type jacobi -ksp_view
   like "$out" 'type: idrs' "fortran takes the plugin's solver"
-fi
-
-if [[ -n ${PETSC_DIR:-} ]] && ! python_with petsc4py >/dev/null; then
-  skip petsc4py "there is none for this PETSc"
-elif ! python=$(python_with petsc4py); then
-  skip_missing petsc4py python3-petsc4py
-elif [[ ${CFLAGS:-} == *-fsanitize=* ]]; then
-  skip petsc4py "Python cannot load a sanitized library"
-elif [[ ! $("$python" -c 'import petsc4py; c = petsc4py.get_config(); print(c["PETSC_DIR"], c["PETSC_ARCH"], sep="/")') -ef $(package --variable=petsc_prefix) ]]; then
-  skip petsc4py "it was built against another PETSc"
-else
-  run mpi 2 "$python" tutorials/python.py -ksp_rtol 1e-10 -pc_type jacobi -ksp_view
-  below "$(field error)" 1e-7 "petsc4py finds the solution" || diag "$err"
-  like "$out" 'type: idrs' "petsc4py takes the plugin's solver"
 fi
 done_testing

@@ -93,9 +93,17 @@ run() {
   err=$(cat "$tap_dir/err")
 }
 
-# mpi RANKS COMMAND...
+# field NAME: the value on the line "NAME: value" of the last run
+field() {
+  printf '%s\n' "$out" | sed -n "s/^$1: *//p"
+}
+
+# mpi RANKS COMMAND...: on fewer ranks if MAX_RANKS says so, but a parallel run stays one
 mpi() {
-  $MPIEXEC -n "$@"
+  tap_ranks=$1
+  shift
+  while [ "$tap_ranks" -gt 2 ] && [ "$tap_ranks" -gt "${MAX_RANKS:-$tap_ranks}" ]; do tap_ranks=$((tap_ranks - 1)); done
+  $MPIEXEC -n "$tap_ranks" "$@"
 }
 
 # petsc_has MACRO: petscconf.h defines PETSC_MACRO, such as HAVE_HYPRE or USE_64BIT_INDICES

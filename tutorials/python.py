@@ -1,19 +1,16 @@
-"""petsc4py: load the plugin when PETSc starts, then choose and tune its solvers by name.
+"""petsc4py: import kspshadow, choose and tune its solvers by name, and ask what a solve did.
 
-    mpiexec -n 2 python3 python.py -ksp_converged_reason
-
-petsc4py and kspshadow must be built against the same PETSc.
+mpiexec -n 2 python3 python.py -ksp_converged_reason
 """
 
-import subprocess
 import sys
 
+import kspshadow
 import petsc4py
 
-plugin = subprocess.check_output(["pkg-config", "--variable=plugin", "kspshadow"], text=True).strip()
-petsc4py.init([*sys.argv, "-dll_append", plugin])
+petsc4py.init(sys.argv)
 
-from petsc4py import PETSc  # noqa: E402 - importing it earlier would start PETSc without the plugin
+from petsc4py import PETSc  # noqa: E402 - importing it earlier would start PETSc without the command line
 
 n = 1000
 A = PETSc.Mat().createAIJ([n, n], nnz=(3, 2))
@@ -34,6 +31,10 @@ ksp.setType("idrs")
 PETSc.Options()["ksp_idrs_s"] = 8
 ksp.setFromOptions()
 ksp.solve(b, x)
+
+PETSc.Sys.Print(f"products: {kspshadow.products(ksp)}\ntrue residual: {kspshadow.true_residual_norm(ksp)}")
+if diagnosis := kspshadow.diagnosis(ksp):
+    PETSc.Sys.Print(f"cause: {diagnosis.cause}\nadvice: {diagnosis.advice}")
 
 x.shift(-1)
 PETSc.Sys.Print(f"error: {x.norm(PETSc.NormType.INFINITY):.2e}")
