@@ -35,6 +35,8 @@ measure() {
 part_vectorwork() {
   printf '## Vector work\n\n'
   "$programs/vectorwork"
+  printf '\n## Vector work in cache\n\n'
+  "$programs/vectorwork" -cache
 }
 
 part_scaling() {

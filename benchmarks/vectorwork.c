@@ -2,6 +2,7 @@
   The time per product outside MatMult() and PCApply() on a 7-point stencil, as a ratio to that of bcgs, and the memory bandwidth of the sweeps.
 
     vectorwork [-m 96] [-types idrs,gpbicg] [-products 100] [-repeats 5]    a Markdown table
+    vectorwork -cache                                                       large s on systems that fit in the cache
     vectorwork -scaling                                                     the time per product and unknown, from 10^5 to 10^7 unknowns
 */
 #include "../src/ksp/interface/frame.h"
@@ -18,6 +19,7 @@ typedef struct {
 static struct {
   const SweepKernel *kernel;
   PetscLogDouble     bytes, seconds;
+  PetscBool          off; /* on a small system its counting would take longer than the sweeps */
 } meter;
 
 static size_t AddDistinct(const void *seen[], size_t n, const void *array)
@@ -39,18 +41,19 @@ static double BytesPerRow(const Sweep *sweep)
   PetscInt           columns = 0;
 
   for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops && ntouched + (size_t)op->count + 2 < MOST_ARRAYS; op++) {
-    if (op->kind == SWEEP_COMBINE) {
-      for (PetscInt t = 0; t < op->count; t++) ntouched = AddDistinct(touched, ntouched, sweep->arrays[op->first + t]);
-      const size_t read = ntouched;
+    size_t read;
 
-      ntouched = AddDistinct(touched, ntouched, op->target);
-      unread += ntouched - read;
-      nwritten = AddDistinct(written, nwritten, op->target);
-    } else ntouched = AddDistinct(touched, ntouched, op->right);
-    if (op->kind == SWEEP_DOT) ntouched = AddDistinct(touched, ntouched, op->left);
     if (op->kind == SWEEP_PROJECT) columns = PetscMax(columns, op->count);
+    else
+      for (PetscInt t = 0; t < op->count; t++) ntouched = AddDistinct(touched, ntouched, sweep->arrays[op->first + t]);
+    read     = ntouched;
+    ntouched = AddDistinct(touched, ntouched, op->array);
+    if (op->kind != SWEEP_COMBINE) continue;
+    unread += ntouched - read;
+    nwritten = AddDistinct(written, nwritten, op->array);
   }
-  return (double)((ntouched - unread + nwritten) * sizeof(PetscScalar) + (size_t)columns * SCALAR_PARTS * sizeof(int16_t));
+  return (double)((ntouched - unread + nwritten) * sizeof(PetscScalar) +
+                  (size_t)columns * (sweep->space->packed ? SCALAR_PARTS * sizeof(int16_t) : sizeof(PetscScalar)));
 }
 
 static void RunMetered(const Sweep *sweep, size_t rows)
@@ -106,7 +109,7 @@ static PetscErrorCode Measure(const System *system, PC pc, const char solver[], 
   PetscFunctionBeginUser;
   PetscCall(TrialCreateKSP(pc, solver, &ksp));
   PetscCall(KSPSetTolerances(ksp, 0, 0, PETSC_MAX_REAL, iterations));
-  PetscCall(KSPMonitorSet(ksp, InsertMeter, NULL, NULL));
+  if (!meter.off) PetscCall(KSPMonitorSet(ksp, InsertMeter, NULL, NULL));
   PetscCall(KSPSetUp(ksp));
   meter.bytes = meter.seconds = 0;
   PetscCall(LoggedProducts(-1, &inside, &products));
@@ -198,23 +201,47 @@ static PetscErrorCode PrintRatios(PetscInt m, PetscInt n, const char *const solv
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+enum {
+  COLUMNS = 4
+};
+
+/* Nanoseconds per product and unknown, with a row for each side of the grid up to a 0 */
+static PetscErrorCode PrintBySize(const char *const solvers[COLUMNS], const PetscInt sides[], PetscInt products, PetscBool withProduct)
+{
+  Timing t[COLUMNS];
+
+  PetscFunctionBeginUser;
+  meter.off = PETSC_TRUE;
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Nanoseconds per product and unknown, %s.\n\n", withProduct ? "the product included" : "outside the product"));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| unknowns | `%s` | `%s` | `%s` | `%s` |\n|--:|--:|--:|--:|--:|\n", solvers[0], solvers[1], solvers[2], solvers[3]));
+  for (; *sides; sides++) {
+    const PetscInt unknowns = *sides * *sides * *sides;
+
+    PetscCall(MeasureAll(*sides, COLUMNS, solvers, products, unknowns < 20000 ? 20 : unknowns < 2000000 ? 3 : 1, t, NULL));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| %" PetscInt_FMT " |", unknowns));
+    for (int j = 0; j < COLUMNS; j++) PetscCall(PetscPrintf(PETSC_COMM_WORLD, " %.1f |", 1e9 * (withProduct ? t[j].whole : t[j].outside) / (double)unknowns));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\n"));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintCache(void)
+{
+  const char *const solvers[] = {KSPBCGS, "idrs:s=4", "idrs:s=16", "idrs:s=32"};
+  const PetscInt    sides[]   = {10, 13, 16, 24, 0};
+
+  PetscFunctionBeginUser;
+  PetscCall(PrintBySize(solvers, sides, 99, PETSC_FALSE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode PrintScaling(void)
 {
   const char *const solvers[] = {KSPBCGS, KSPSHADOW_IDRS, KSPSHADOW_GBICGSTAB, KSPSHADOW};
-  const PetscInt    sides[]   = {46, 67, 100, 144, 215};
-  Timing            t[PETSC_STATIC_ARRAY_LENGTH(solvers)];
+  const PetscInt    sides[]   = {46, 67, 100, 144, 215, 0};
 
   PetscFunctionBeginUser;
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Nanoseconds per product and unknown, the product included.\n\n"));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| unknowns | `%s` | `%s` | `%s` | `%s` |\n|--:|--:|--:|--:|--:|\n", solvers[0], solvers[1], solvers[2], solvers[3]));
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(sides); i++) {
-    const PetscInt unknowns = sides[i] * sides[i] * sides[i];
-    const double   scale    = 1e9 / (double)unknowns;
-
-    PetscCall(MeasureAll(sides[i], PETSC_STATIC_ARRAY_LENGTH(solvers), solvers, 40, unknowns < 2000000 ? 3 : 1, t, NULL));
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| %" PetscInt_FMT " | %.1f | %.1f | %.1f | %.1f |\n", unknowns, scale * t[0].whole, scale * t[1].whole,
-                          scale * t[2].whole, scale * t[3].whole));
-  }
+  PetscCall(PrintBySize(solvers, sides, 40, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,7 +251,7 @@ int main(int argc, char **argv)
   const char              *solvers[MOST_TYPES + 1] = {KSPBCGS};
   char                    *given[MOST_TYPES];
   PetscInt                 m = 96, products = 100, repeats = 3, ngiven = MOST_TYPES, n;
-  PetscBool                scaling = PETSC_FALSE;
+  PetscBool                scaling = PETSC_FALSE, cache = PETSC_FALSE;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(PetscLogDefaultBegin());
@@ -233,11 +260,12 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-products", &products, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-repeats", &repeats, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-scaling", &scaling, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-cache", &cache, NULL));
   PetscCall(PetscOptionsGetStringArray(NULL, NULL, "-types", given, &ngiven, NULL));
   PetscCall(KSPShadowGetTypes(&n, &types));
   n = ngiven ? ngiven : PetscMin(n, MOST_TYPES);
   for (PetscInt i = 0; i < n; i++) solvers[i + 1] = ngiven ? given[i] : types[i].name;
-  PetscCall(scaling ? PrintScaling() : PrintRatios(m, n + 1, solvers, products, PetscMax(repeats, 1)));
+  PetscCall(scaling ? PrintScaling() : cache ? PrintCache() : PrintRatios(m, n + 1, solvers, products, PetscMax(repeats, 1)));
   for (PetscInt i = 0; i < ngiven; i++) PetscCall(PetscFree(given[i]));
   PetscCall(PetscFinalize());
   return 0;

@@ -5,7 +5,7 @@
 #include <kspshadow/private/sweep.h>
 
 enum {
-  VECTORS = 12,
+  VECTORS = 14,
   COLUMNS = 11,
   MOST    = 300 /* operations in a script, several times what the queue holds */
 };
@@ -18,6 +18,7 @@ typedef struct {
   PetscReal   norms[MOST];
   Instance    script;
   PetscInt    draws;
+  PetscBool   singly; /* each operation runs in a sweep of its own */
 } Bench;
 
 static PetscReal Draw(Bench *bench)
@@ -82,6 +83,7 @@ static PetscErrorCode BenchCreate(Bench *bench, const SweepKernel *kernel, Petsc
     PetscCall(VecRestoreArray(bench->v[j], &values));
   }
   PetscCall(SpaceSelect(&bench->space, (KSPShadowSpaceType)(seed % 3), seed, 0));
+  if (seed % 4 < 2) SpaceBeFrugal(&bench->space);
   PetscCall(SpaceGrow(&bench->space, bench->poison, (PetscBool)(kernel != NULL), COLUMNS));
   if (seed % 2) bench->space.residual = bench->v[0];
   PetscCall(SweepSetUp(&bench->sweep, PETSC_COMM_WORLD, kernel, &bench->space));
@@ -119,6 +121,41 @@ static PetscErrorCode QueueCombination(Bench *bench)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Several targets from the same sources, each perhaps with terms of its own before and after. Targets may be among all of those. */
+static PetscErrorCode QueueBasisChange(Bench *bench)
+{
+  const PetscInt targets = 2 + Below(bench, 4), n = 4 + Below(bench, VECTORS - 6), before = Below(bench, 3);
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < targets; k++) {
+    const PetscInt after = Below(bench, 3);
+
+    PetscCall(SweepCombine(&bench->sweep, bench->v[VECTORS - 1 - Below(bench, 6)], 0, NULL));
+    for (PetscInt j = -before; j < n + after; j++) {
+      const PetscScalar c = Coefficient(bench) / 3;
+
+      PetscCall(SweepAppend(&bench->sweep, TERMS({c, j >= 0 && j < n ? bench->v[j] : AnyVector(bench)})));
+    }
+    if (bench->singly) PetscCall(SweepRun(&bench->sweep));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Columns of a Gram matrix or, with the operands exchanged, rows */
+static PetscErrorCode QueueGram(Bench *bench, PetscScalar sums[][COLUMNS], int count)
+{
+  const PetscInt first = Below(bench, COLUMNS - count + 1), byRows = Below(bench, 2);
+
+  PetscFunctionBeginUser;
+  for (PetscInt j = first; j < first + count; j++) {
+    for (PetscInt i = 0; i <= j; i++) {
+      PetscCall(SweepDot(&bench->sweep, bench->v[byRows ? j : i], bench->v[byRows ? i : j], &sums[j - first][i]));
+      if (bench->singly) PetscCall(SweepRun(&bench->sweep));
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A long script is never run early, so that the queue overflows */
 static PetscErrorCode Play(Bench *bench, int length)
 {
@@ -126,7 +163,7 @@ static PetscErrorCode Play(Bench *bench, int length)
 
   PetscFunctionBeginUser;
   for (int k = 0; k < length; k++) {
-    const PetscInt kind = Below(bench, 16);
+    const PetscInt kind = Below(bench, 19);
     const Vec      a = AnyVector(bench), b = AnyVector(bench);
 
     if (kind < 6) PetscCall(QueueCombination(bench));
@@ -134,7 +171,14 @@ static PetscErrorCode Play(Bench *bench, int length)
     else if (kind < 11) PetscCall(SweepNorm(sweep, a, &bench->norms[k]));
     else if (kind < 14) PetscCall(SweepProject(sweep, a, 1 + Below(bench, COLUMNS), bench->sums[k]));
     else if (kind < 15) PetscCall(SweepTally(sweep, (PetscReal)(PetscGlobalRank + 1), bench->sums[k]));
-    else if (length < MOST) PetscCall(SweepRun(sweep));
+    else if (kind < 17) PetscCall(QueueBasisChange(bench));
+    else if (kind < 18) {
+      const int count = PetscMin(1 + (int)Below(bench, 5), length - k);
+
+      PetscCall(QueueGram(bench, bench->sums + k, count));
+      k += count - 1;
+    } else if (length < MOST) PetscCall(SweepRun(sweep));
+    if (bench->singly) PetscCall(SweepRun(sweep));
   }
   PetscCall(SweepReduce(sweep));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -170,27 +214,34 @@ static PetscErrorCode Deviation(Bench *fused, Bench *plain, PetscReal *worst)
 
 static PetscErrorCode CheckKernel(const SweepKernel *kernel)
 {
-  const PetscInt lengths[] = {0, 1, 2, 3, 7, 8, 9, 31, 32, 33, 63, 64, 65, 127, 129, 255, 256, 257, 511, 513, 1000, 4099, 16387};
+  const PetscInt lengths[] = {0, 1, 2, 3, 7, 8, 9, 31, 32, 33, 63, 64, 65, 127, 129, 255, 256, 257, 511, 513, 1000, 4099, 8195};
   const size_t   count     = PETSC_STATIC_ARRAY_LENGTH(lengths);
-  static Bench   fused, plain;
+  static Bench   fused, plain, singly;
 
   PetscFunctionBeginUser;
   for (size_t i = 0; i < count; i += (size_t)PetscGlobalSize) {
     const PetscInt rows  = lengths[(i + 7 * (size_t)PetscGlobalRank) % count];
-    PetscReal      worst = 0;
+    PetscReal      worst = 0, change = 0;
 
     for (int k = 0; k < (PetscGlobalSize > 1 ? 2 : 12); k++) {
       const int seed = 13 * (int)i + k, length = k % 4 == 1 ? MOST : 1 + (5 * seed) % 23;
 
       PetscCall(BenchCreate(&fused, kernel, rows, seed));
       PetscCall(BenchCreate(&plain, NULL, rows, seed));
+      PetscCall(BenchCreate(&singly, kernel, rows, seed));
+      singly.singly = PETSC_TRUE;
       PetscCall(Play(&fused, length));
       PetscCall(Play(&plain, length));
+      PetscCall(Play(&singly, length));
+      PetscCall(Deviation(&singly, &fused, &change));
       PetscCall(Deviation(&fused, &plain, &worst));
+      PetscCall(BenchDestroy(&singly));
       PetscCall(BenchDestroy(&fused));
       PetscCall(BenchDestroy(&plain));
     }
     Expect(worst < 1e-12, "the %s kernel agrees with the plain back end on %d rows, to %.0e", kernel->name, (int)rows, (double)worst);
+    /* How MPI orders a sum over the ranks may depend on its place in the message */
+    if (PetscGlobalSize == 1) Expect(change == 0, "and no bit depends on how the operations are grouped: %.0e", (double)change);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 /* The fused back end: hands the arrays of host vectors to the best kernel that the processor has */
 #include "kernels.h"
+#include <petsc/private/vecimpl.h>
 
 /* The kernels that run on this processor, the preferred one last */
 PetscErrorCode SweepGetKernels(PetscInt *n, const SweepKernel *const *kernels[])
@@ -39,29 +40,43 @@ PetscErrorCode SweepChooseKernel(Vec v, const SweepKernel **kernel)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* For such a vector VecGetArrayRead() only fetches a pointer. On a small system the calls would cost as much as the arithmetic. */
+static inline PetscBool IsBare(Vec v)
+{
+  return (PetscBool)(!PetscDefined(USE_DEBUG) && v->petscnative && !v->ops->getarray && !v->ops->getarrayread);
+}
+
+static inline PetscErrorCode Borrow(Vec v, const PetscScalar **array)
+{
+  if (!IsBare(v)) return VecGetArrayRead(v, array);
+  *array = *(PetscScalar **)v->data;
+  return PETSC_SUCCESS;
+}
+
+static inline PetscErrorCode GiveBack(Vec v, const PetscScalar **array)
+{
+  return IsBare(v) ? PETSC_SUCCESS : VecRestoreArrayRead(v, array);
+}
+
 PetscErrorCode SweepRun_Fused(Sweep *sweep)
 {
-  SweepOp *const end = sweep->ops + sweep->nops;
-  PetscInt       rows, passes = 0;
+  SweepOp *const end    = sweep->ops + sweep->nops;
+  const PetscInt rows   = sweep->ops->vector->map->n;
+  PetscInt       passes = 0;
 
   PetscFunctionBegin;
-  PetscCall(VecGetLocalSize(sweep->ops->kind == SWEEP_COMBINE ? sweep->ops->a : sweep->ops->b, &rows));
-  for (PetscInt i = 0; i < sweep->nterms; i++) PetscCall(VecGetArrayRead(sweep->vectors[i], &sweep->arrays[i]));
+  SweepPlan(sweep, (size_t)rows);
+  for (PetscInt i = 0; i < sweep->nterms; i++) PetscCall(Borrow(sweep->vectors[i], &sweep->arrays[i]));
   for (SweepOp *op = sweep->ops; op < end; op++) {
-    if (op->kind == SWEEP_COMBINE) PetscCall(VecGetArray(op->a, &op->target));
-    else PetscCall(VecGetArrayRead(op->b, &op->right));
-    if (op->kind == SWEEP_DOT) PetscCall(VecGetArrayRead(op->a, &op->left));
+    PetscCall(op->kind == SWEEP_COMBINE ? VecGetArray(op->vector, &op->array) : Borrow(op->vector, (const PetscScalar **)&op->array));
     passes += op->count;
   }
 
   sweep->kernel->run(sweep, (size_t)rows);
 
-  for (SweepOp *op = sweep->ops; op < end; op++) {
-    if (op->kind == SWEEP_COMBINE) PetscCall(VecRestoreArray(op->a, &op->target));
-    else PetscCall(VecRestoreArrayRead(op->b, &op->right));
-    if (op->kind == SWEEP_DOT) PetscCall(VecRestoreArrayRead(op->a, &op->left));
-  }
-  for (PetscInt i = 0; i < sweep->nterms; i++) PetscCall(VecRestoreArrayRead(sweep->vectors[i], &sweep->arrays[i]));
+  for (SweepOp *op = sweep->ops; op < end; op++)
+    PetscCall(op->kind == SWEEP_COMBINE ? VecRestoreArray(op->vector, &op->array) : GiveBack(op->vector, (const PetscScalar **)&op->array));
+  for (PetscInt i = 0; i < sweep->nterms; i++) PetscCall(GiveBack(sweep->vectors[i], &sweep->arrays[i]));
   PetscCall(PetscLogFlops(2.0 * (PetscLogDouble)passes * (PetscLogDouble)rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,22 +2,51 @@
   One pass of a sweep over memory: every operation is done on one block of rows before the next block is touched.
 
   This is a template. The file that includes it defines PACK_BYTES, the width of a SIMD register; TARGET, the attribute that enables its
-  instructions; and optionally WIDEN(p), which converts one register's worth of int16_t. Arrays are treated as real numbers, a complex
-  entry being two neighbouring lanes. The order of every sum is fixed, whatever the alignment, so results repeat to the bit.
+  instructions; and optionally WIDEN(p), which converts one register's worth of int16_t, and LOAD_SOME(p, n), which reads only n numbers.
+  Arrays are treated as real numbers, a complex entry being two neighbouring lanes. The parameters height, width, packs and packed are
+  constants wherever a function is inlined, so that the small arrays live in registers.
+
+  A combination adds its terms in turn, and an inner product sums the even and the odd packs apart. So no bit of a result depends on the
+  alignment, on the plan, or on what else is in the sweep.
 */
-#define INLINE static inline __attribute__((always_inline)) TARGET
-#define UNROLL _Pragma("GCC unroll 8")
+#define INLINE   static inline __attribute__((always_inline)) TARGET
+#define OUTLINED static __attribute__((noinline)) TARGET
+#define UNROLL   _Pragma("GCC unroll 8")
+
+/* Holds x in a register. GCC would load it again for each use. */
+#if defined(__x86_64__)
+  #define KEEP(x) __asm__("" : "+v"(x))
+#else
+  #define KEEP(x) (void)(x)
+#endif
 
 typedef PetscReal Pack __attribute__((vector_size(PACK_BYTES), aligned(sizeof(PetscReal)), may_alias));
 
 enum {
-  LANES = PACK_BYTES / sizeof(PetscReal),
-  STRIP = 8 / SCALAR_PARTS /* packs in flight, which fills 8 registers */
+  LANES  = PACK_BYTES / sizeof(PetscReal),
+  PARTS  = SCALAR_PARTS,
+  HEIGHT = SWEEP_TILE_HEIGHT,
+  STRIP  = 8, /* packs of a combination in flight */
+  SUMS   = 6, /* real sums in flight, with two registers each */
+  AHEAD  = 64 /* real numbers, in a prefetch */
 };
 
 INLINE Pack Load(const PetscScalar *array, size_t i)
 {
   return *(const Pack *)((const PetscReal *)array + i);
+}
+
+/* The first n lanes, and zeros */
+INLINE Pack LoadSome(const PetscScalar *array, size_t i, int n)
+{
+#if defined(LOAD_SOME)
+  return LOAD_SOME((const PetscReal *)array + i, n);
+#else
+  Pack x = {0};
+
+  UNROLL for (int l = 0; l < LANES - 1; l++) x[l] = l < n ? ((const PetscReal *)array)[i + l] : 0;
+  return x;
+#endif
 }
 
 INLINE Pack LoadPacked(const int16_t *array, size_t i)
@@ -32,143 +61,264 @@ INLINE Pack LoadPacked(const int16_t *array, size_t i)
 #endif
 }
 
-/* Each complex entry times i */
-INLINE Pack TimesI(Pack x)
+/* Each complex entry times i is Swapped(x) * Signs() */
+INLINE Pack Swapped(Pack x)
 {
-  Pack swapped = x, sign = x;
+  Pack swapped = x;
 
-  UNROLL for (int l = 0; l < LANES; l++)
-  {
-    swapped[l] = x[l ^ 1];
-    sign[l]    = l % 2 ? 1 : -1;
-  }
-  return swapped * sign;
+  UNROLL for (int l = 0; l < LANES; l++) swapped[l] = x[l ^ 1];
+  return swapped;
 }
 
-INLINE void CombinePacks(const SweepOp *op, const PetscScalar *c, const PetscScalar *const *v, size_t i, int packs)
+INLINE Pack Signs(void)
 {
-  Pack re[STRIP], im[STRIP];
+  Pack signs = {0};
 
-  UNROLL for (int p = 0; p < packs; p++) re[p] = im[p] = (Pack){0};
-  for (PetscInt t = 0; t < op->count; t++) {
-    const PetscScalar *source = v[t];
+  UNROLL for (int l = 0; l < LANES; l++) signs[l] = l % 2 ? 1 : -1;
+  return signs;
+}
 
+INLINE Pack PlusTerm(Pack y, PetscScalar c, Pack x)
+{
+  y += PetscRealPart(c) * x;
+  if (PARTS == 2) y += (PetscImaginaryPart(c) * Signs()) * Swapped(x);
+  return y;
+}
+
+/* Copied out of the sweep, since the compiler must assume that a store to a vector changes anything in memory */
+typedef struct {
+  const PetscScalar *const *v;
+  const PetscScalar        *c;
+  PetscScalar              *target;
+  PetscInt                  count;
+} Combination;
+
+/* Adds the terms from <= j < to of each combination to its strip */
+INLINE void AddTerms(Pack y[][STRIP], const Combination sum[], int height, PetscInt from, PetscInt to, size_t i, int packs)
+{
+  for (PetscInt j = from; j < to; j++) {
     UNROLL for (int p = 0; p < packs; p++)
     {
-      const Pack x = Load(source, i + (size_t)p * LANES);
+      Pack x = Load(sum->v[j], i + (size_t)p * LANES);
 
-      re[p] += PetscRealPart(c[t]) * x;
-      if (SCALAR_PARTS == 2) im[p] += PetscImaginaryPart(c[t]) * x;
+      if (height > 1 && p * PACK_BYTES % 64 == 0) __builtin_prefetch((const PetscReal *)sum->v[j] + i + (size_t)p * LANES + AHEAD);
+      if (height * PARTS > 1) KEEP(x);
+      UNROLL for (int h = 0; h < height; h++) y[h][p] = PlusTerm(y[h][p], sum[h].c[j], x);
     }
   }
-  Pack *const y = (Pack *)((PetscReal *)op->target + i);
-  UNROLL for (int p = 0; p < packs; p++)
+}
+
+/*
+  Alone, a combination takes the terms from <= j < to, and finds the sum of the earlier ones in its target. In a tile those are the shared
+  terms, and each combination reads its later ones after the combination before is stored.
+*/
+INLINE void CombineStrip(const Combination sum[], int height, PetscInt from, PetscInt to, size_t i, int packs)
+{
+  Pack y[HEIGHT][STRIP];
+
+  UNROLL for (int h = 0; h < height; h++)
   {
-    if (SCALAR_PARTS == 2) re[p] += TimesI(im[p]);
-    y[p] = re[p];
+    UNROLL for (int p = 0; p < packs; p++) y[h][p] = (Pack){0};
+    if (height > 1) AddTerms(y + h, sum + h, 1, 0, from, i, packs);
+    else if (from) UNROLL for (int p = 0; p < packs; p++) y[h][p] = Load(sum->target, i + (size_t)p * LANES);
+  }
+  AddTerms(y, sum, height, from, to, i, packs);
+  UNROLL for (int h = 0; h < height; h++)
+  {
+    if (height > 1) AddTerms(y + h, sum + h, 1, to, sum[h].count, i, packs);
+    UNROLL for (int p = 0; p < packs; p++)((Pack *)((PetscReal *)sum[h].target + i))[p] = y[h][p];
   }
 }
 
-INLINE void Combine(const Sweep *sweep, const SweepOp *op, size_t i, size_t end)
+INLINE void Combine(const Sweep *sweep, const SweepOp op[], int height, PetscInt from, PetscInt to, size_t i, size_t end)
 {
-  const PetscScalar        *c = sweep->coefficients + op->first;
-  const PetscScalar *const *v = sweep->arrays + op->first;
+  const int   packs = height == 1 ? STRIP : STRIP / 2;
+  Combination sum[HEIGHT];
 
-  for (; i + (size_t)STRIP * LANES <= end; i += (size_t)STRIP * LANES) CombinePacks(op, c, v, i, STRIP);
-  for (; i < end; i += LANES) CombinePacks(op, c, v, i, 1);
+  UNROLL for (int h = 0; h < height; h++) sum[h] = (Combination){sweep->arrays + op[h].first, sweep->coefficients + op[h].first, op[h].array, op[h].count};
+  for (; i + (size_t)packs * LANES <= end; i += (size_t)packs * LANES) CombineStrip(sum, height, from, to, i, packs);
+  if (i == end) return;
+  for (; packs > 4 && i + (size_t)4 * LANES <= end; i += (size_t)4 * LANES) CombineStrip(sum, height, from, to, i, 4);
+  for (; i + (size_t)2 * LANES <= end; i += (size_t)2 * LANES) CombineStrip(sum, height, from, to, i, 2);
+  if (i < end) CombineStrip(sum, height, from, to, i, 1);
 }
 
-/* Adds to the partial sums of a^H b, whose real part is the sum of a b over the lanes and whose imaginary part that of (i a) b */
-INLINE void Dot(const void *a, PetscBool packed, const PetscScalar *b, size_t i, size_t end, Pack partial[2])
+INLINE void CombineAlone(const Sweep *sweep, const SweepOp *op, size_t i, size_t end)
 {
-  Pack re[4] = {partial[0]}, im[4] = {{0}};
+  Combine(sweep, op, 1, 0, op->tile.to, i, end);
+  for (PetscInt j = op->tile.to; j < op->count; j += SWEEP_STREAMS) Combine(sweep, op, 1, j, PetscMin(j + SWEEP_STREAMS, op->count), i, end);
+}
 
-  if (SCALAR_PARTS == 2) im[0] = partial[1];
-  for (; i + (size_t)4 * LANES <= end; i += (size_t)4 * LANES) {
-    UNROLL for (int p = 0; p < 4; p++)
+/* The lanes of the even and of the odd packs that add up to the real part of a sum and, after them, those of the imaginary part */
+INLINE Pack *Partials(const Sweep *sweep, PetscInt slot)
+{
+  return (Pack *)sweep->partials + (size_t)slot * 2 * PARTS;
+}
+
+INLINE PetscBool IsPacked(const Sweep *sweep, const SweepOp *op)
+{
+  return (PetscBool)(op->kind == SWEEP_PROJECT && sweep->space->packed);
+}
+
+INLINE const void *Operand(const Sweep *sweep, const SweepOp *op, PetscInt j)
+{
+  return op->kind == SWEEP_PROJECT ? sweep->space->columns[op->first + j] : (const void *)sweep->arrays[op->first + j];
+}
+
+/* The real part of a^H b is the sum of a b over the lanes, and the imaginary part that of -a (i b). The signs wait for the total. */
+INLINE void DotPack(Pack sum[][SUMS], const void *const a[], PetscBool packed, int width, const PetscScalar *const b[], int height, size_t i)
+{
+  Pack y[HEIGHT];
+
+  UNROLL for (int h = 0; h < height; h++)
+  {
+    y[h] = Load(b[h], i);
+    KEEP(y[h]);
+  }
+  UNROLL for (int w = 0; w < width; w++)
+  {
+    Pack x = packed ? LoadPacked(a[w], i) : Load(a[w], i);
+
+    if (height * PARTS > 1) KEEP(x);
+    UNROLL for (int h = 0; h < height; h++)
     {
-      const size_t at = i + (size_t)p * LANES;
-      const Pack   x = packed ? LoadPacked(a, at) : Load(a, at), y = Load(b, at);
-
-      re[p] += x * y;
-      if (SCALAR_PARTS == 2) im[p] += TimesI(x) * y;
+      sum[h][w * PARTS] += x * y[h];
+      if (PARTS == 2) sum[h][w * PARTS + PARTS - 1] += x * Swapped(y[h]);
     }
   }
-  for (; i < end; i += LANES) {
-    const Pack x = packed ? LoadPacked(a, i) : Load(a, i), y = Load(b, i);
-
-    re[0] += x * y;
-    if (SCALAR_PARTS == 2) im[0] += TimesI(x) * y;
-  }
-  partial[0] = (re[0] + re[1]) + (re[2] + re[3]);
-  if (SCALAR_PARTS == 2) partial[1] = (im[0] + im[1]) + (im[2] + im[3]);
 }
 
-INLINE Pack *Partial(const Sweep *sweep, PetscInt slot)
+/* Adds to the partial sums of the operands from j to j + width - 1 with each vector */
+INLINE void DotPanel(const Sweep *sweep, const SweepOp op[], PetscBool packed, int height, PetscInt j, int width, size_t i, size_t end)
 {
-  return (Pack *)sweep->partials + 2 * (size_t)slot;
+  const void        *a[SUMS];
+  const PetscScalar *b[HEIGHT];
+  Pack              *partials[HEIGHT], even[HEIGHT][SUMS], odd[HEIGHT][SUMS];
+
+  UNROLL for (int w = 0; w < width; w++) a[w] = Operand(sweep, op, j + w);
+  UNROLL for (int h = 0; h < height; h++)
+  {
+    b[h]        = op[h].array;
+    partials[h] = Partials(sweep, op[h].slot + j);
+    UNROLL for (int k = 0; k < width * PARTS; k++)
+    {
+      even[h][k] = partials[h][2 * k];
+      odd[h][k]  = partials[h][2 * k + 1];
+    }
+  }
+  for (; i + (size_t)2 * LANES <= end; i += (size_t)2 * LANES) {
+    DotPack(even, a, packed, width, b, height, i);
+    DotPack(odd, a, packed, width, b, height, i + LANES);
+  }
+  if (i < end) DotPack(even, a, packed, width, b, height, i);
+  UNROLL for (int h = 0; h < height; h++) UNROLL for (int k = 0; k < width * PARTS; k++)
+  {
+    partials[h][2 * k]     = even[h][k];
+    partials[h][2 * k + 1] = odd[h][k];
+  }
+}
+
+/* The operands from <= j < to, in the widest panels that fit the registers */
+INLINE void DotPanels(const Sweep *sweep, const SweepOp op[], PetscBool packed, int height, PetscInt from, PetscInt to, size_t i, size_t end)
+{
+  const int widest = SUMS / (height * PARTS);
+
+  for (; from + widest <= to; from += widest) DotPanel(sweep, op, packed, height, from, widest, i, end);
+  if (widest > 1 && to - from == 1) DotPanel(sweep, op, packed, height, from, 1, i, end);
+  else if (widest > 2 && to - from == 2) DotPanel(sweep, op, packed, height, from, 2, i, end);
+  else if (widest > 3 && to - from == 3) DotPanel(sweep, op, packed, height, from, 3, i, end);
+  else if (widest > 4 && to - from == 4) DotPanel(sweep, op, packed, height, from, 4, i, end);
+  else if (widest > 5 && to - from == 5) DotPanel(sweep, op, packed, height, from, 5, i, end);
+}
+
+INLINE void Dots(const Sweep *sweep, const SweepOp op[], int height, PetscInt from, PetscInt to, size_t i, size_t end)
+{
+  if (IsPacked(sweep, op)) DotPanels(sweep, op, PETSC_TRUE, height, from, to, i, end);
+  else DotPanels(sweep, op, PETSC_FALSE, height, from, to, i, end);
+}
+
+OUTLINED void DotsAlone(const Sweep *sweep, const SweepOp *op, PetscInt from, size_t i, size_t end)
+{
+  Dots(sweep, op, 1, from, op->count, i, end);
+}
+
+INLINE void RunTileOfHeight(const Sweep *sweep, const SweepOp op[], int height, size_t i, size_t end)
+{
+  if (op->kind == SWEEP_COMBINE) Combine(sweep, op, height, op->tile.from, op->tile.to, i, end);
+  else Dots(sweep, op, height, 0, op->tile.to, i, end);
+  for (int h = 0; op->kind != SWEEP_COMBINE && h < height; h++) DotsAlone(sweep, op + h, op->tile.to, i, end);
+}
+
+OUTLINED void RunTile(const Sweep *sweep, const SweepOp op[], size_t i, size_t end)
+{
+  if (HEIGHT > 2 && op->tile.height == 2) RunTileOfHeight(sweep, op, 2, i, end);
+  else RunTileOfHeight(sweep, op, HEIGHT, i, end);
 }
 
 INLINE void RunBlock(const Sweep *sweep, size_t i, size_t end)
 {
-  for (const SweepOp *op = sweep->ops, *last = op + sweep->nops; op < last; op++) {
-    if (op->kind == SWEEP_COMBINE) Combine(sweep, op, i, end);
-    else if (op->kind == SWEEP_DOT) Dot(op->left, PETSC_FALSE, op->right, i, end, Partial(sweep, op->slot));
-    else
-      for (PetscInt j = 0; j < op->count; j++) Dot(sweep->space->packed[op->first + j], PETSC_TRUE, op->right, i, end, Partial(sweep, op->slot + j));
+  for (const SweepOp *op = sweep->ops, *last = op + sweep->nops; op < last; op += op->tile.height) {
+    if (op->tile.height > 1) RunTile(sweep, op, i, end);
+    else if (op->kind == SWEEP_COMBINE) CombineAlone(sweep, op, i, end);
+    else DotsAlone(sweep, op, 0, i, end);
   }
 }
 
-INLINE PetscScalar FromParts(PetscReal re, PetscReal im)
+/* The last n real numbers, which do not fill a pack */
+INLINE void CombineRest(const Sweep *sweep, const SweepOp *op, size_t i, int n)
 {
-  const union {
-    PetscReal   parts[2];
-    PetscScalar scalar;
-  } number = {{re, im}};
+  Pack y = {0};
 
-  return number.scalar;
-}
-
-/* Does an operation on the last rows, which do not fill a pack, and totals its sums */
-INLINE void Finish(const Sweep *sweep, const SweepOp *op, size_t first, size_t rows)
-{
-  if (op->kind == SWEEP_COMBINE) {
-    for (size_t row = first; row < rows; row++) {
-      PetscScalar y = 0;
-
-      for (PetscInt t = op->first; t < op->first + op->count; t++) y += sweep->coefficients[t] * sweep->arrays[t][row];
-      op->target[row] = y;
-    }
-    return;
-  }
-  for (PetscInt j = 0; j < op->count; j++) {
-    const Pack    *partial = Partial(sweep, op->slot + j);
-    const int16_t *column  = op->kind == SWEEP_PROJECT ? sweep->space->packed[op->first + j] : NULL;
-    PetscScalar    sum     = 0;
-
-    UNROLL for (int l = 0; l < LANES; l++) sum += FromParts(partial[0][l], partial[1][l]);
-    for (size_t row = first; row < rows; row++)
-      sum += PetscConj(column ? FromParts(column[row * SCALAR_PARTS], column[(row + 1) * SCALAR_PARTS - 1]) : op->left[row]) * op->right[row];
-    sweep->sums[op->slot + j] = column ? sum * SPACE_UNIT : sum;
+  for (PetscInt t = op->first; t < op->first + op->count; t++) y = PlusTerm(y, sweep->coefficients[t], LoadSome(sweep->arrays[t], i, n));
+  UNROLL for (int l = 0; l < LANES - 1; l++)
+  {
+    if (l < n) ((PetscReal *)op->array)[i + l] = y[l];
   }
 }
 
-/* Long blocks have less overhead in cache, and short ones keep all streams from memory going */
-INLINE size_t BlockLength(size_t length)
+/* The sum of the even lanes, plus sign times that of the odd ones */
+INLINE PetscReal Total(Pack x, PetscReal sign)
 {
-  if (length < 16384) return 512;
-  return length < 131072 ? 128 : 64;
+  PetscReal even = x[0], odd = x[1];
+
+  UNROLL for (int l = 2; l < LANES; l += 2)
+  {
+    even += x[l];
+    odd += x[l + 1];
+  }
+  return even + sign * odd;
+}
+
+/* Takes in the last n real numbers, and totals the sums */
+INLINE void FinishSums(const Sweep *sweep, const SweepOp *op, size_t i, int n)
+{
+  const PetscBool  packed   = IsPacked(sweep, op);
+  const PetscReal  unit     = packed ? SPACE_UNIT : 1;
+  const Pack      *partials = Partials(sweep, op->slot);
+  PetscReal *const sums     = (PetscReal *)(sweep->sums + op->slot);
+  Pack             x = {0}, y = {0};
+
+  if (n) y = LoadSome(op->array, i, n);
+  for (PetscInt j = 0; j < op->count; j++, partials += 2 * PARTS) {
+    if (n && packed) x = LoadPacked(Operand(sweep, op, j), i);
+    else if (n) x = LoadSome(Operand(sweep, op, j), i, n);
+    sums[j * PARTS] = unit * Total(partials[0] + partials[1] + x * y, 1);
+    if (PARTS == 2) sums[j * PARTS + 1] = unit * Total(partials[2] + partials[3] + x * Swapped(y), -1);
+  }
 }
 
 static TARGET void Run(const Sweep *sweep, size_t rows)
 {
-  const size_t length = rows * SCALAR_PARTS / LANES * LANES;
-  const size_t block  = BlockLength(length);
-  size_t       i      = 0;
+  const SweepOp *const last   = sweep->ops + sweep->nops;
+  const size_t         length = rows * PARTS / LANES * LANES, block = sweep->block;
+  const int            rest = (int)(rows * PARTS - length);
 
-  for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops; op++)
-    for (PetscInt j = 0; op->kind != SWEEP_COMBINE && j < op->count; j++) Partial(sweep, op->slot + j)[0] = Partial(sweep, op->slot + j)[1] = (Pack){0};
-  for (; i + block <= length; i += block) RunBlock(sweep, i, i + block);
-  RunBlock(sweep, i, length);
-  for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops; op++) Finish(sweep, op, length / SCALAR_PARTS, rows);
+  for (const SweepOp *op = sweep->ops; op < last; op++) {
+    if (op->kind != SWEEP_COMBINE) memset(Partials(sweep, op->slot), 0, sizeof(Pack) * 2 * PARTS * (size_t)op->count);
+  }
+  for (size_t i = 0; i < length; i += block) RunBlock(sweep, i, PetscMin(i + block, length));
+  for (const SweepOp *op = sweep->ops; op < last; op++) {
+    if (op->kind != SWEEP_COMBINE) FinishSums(sweep, op, length, rest);
+    else if (rest) CombineRest(sweep, op, length, rest);
+  }
 }

@@ -25,14 +25,16 @@ static PetscErrorCode Combine(Vec y, PetscInt n, PetscScalar c[], Vec v[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Norms too go through VecDot(): a nest vector's cached norm can be stale, and its split-phase reductions are wrong on several ranks */
+/* Norms too are inner products: a nest vector's cached norm can be stale, and its split-phase reductions are wrong on several ranks */
 PetscErrorCode SweepRun_Plain(Sweep *sweep)
 {
   PetscFunctionBegin;
   for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops; op++) {
-    if (op->kind == SWEEP_COMBINE) PetscCall(Combine(op->a, op->count, sweep->coefficients + op->first, sweep->vectors + op->first));
-    else if (op->kind == SWEEP_DOT) PetscCall(VecDot(op->b, op->a, sweep->sums + op->slot));
-    else PetscCall(VecMDot(op->b, op->count, sweep->space->vectors + op->first, sweep->sums + op->slot));
+    const Vec *const operands = op->kind == SWEEP_PROJECT ? sweep->space->vectors : sweep->vectors;
+
+    if (op->kind == SWEEP_COMBINE) PetscCall(Combine(op->vector, op->count, sweep->coefficients + op->first, sweep->vectors + op->first));
+    else if (op->count == 1) PetscCall(VecDot(op->vector, operands[op->first], sweep->sums + op->slot));
+    else PetscCall(VecMDot(op->vector, op->count, operands + op->first, sweep->sums + op->slot));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

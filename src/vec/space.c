@@ -1,5 +1,8 @@
 #include <kspshadow/private/space.h>
 
+/* In bytes. Columns up to this size stay in cache as scalars, and are then read in half the time that unpacking them takes. */
+#define SHORT_COLUMN 49152
+
 /* The finalizer of SplitMix64 (Steele, Lea and Flood, 2014) */
 static inline uint64_t Hash(uint64_t key, uint64_t index)
 {
@@ -29,13 +32,12 @@ static void DrawUniform(uint64_t key, uint64_t first, size_t count, int16_t valu
   size_t i = 0;
 
   for (; i < count && (first + i) % 4; i++) values[i] = Quarter(Hash(key, (first + i) / 4), first + i);
-  for (; i + 4 <= count; i += 4) {
-    const uint64_t hash = Hash(key, (first + i) / 4);
+  for (uint64_t index = (first + i) / 4; i + 4 <= count; i += 4) {
+    const uint64_t four = Hash(key, index++) | 0x0001000100010001U;
 
-    values[i]     = Quarter(hash, 0);
-    values[i + 1] = Quarter(hash, 1);
-    values[i + 2] = Quarter(hash, 2);
-    values[i + 3] = Quarter(hash, 3);
+    if (PetscBinaryBigEndian())
+      for (int q = 0; q < 4; q++) values[i + q] = Quarter(four, q);
+    else memcpy(values + i, &four, sizeof(four));
   }
   for (; i < count; i++) values[i] = Quarter(Hash(key, (first + i) / 4), first + i);
 }
@@ -69,48 +71,76 @@ PetscErrorCode SpaceSelect(Space *space, KSPShadowSpaceType type, PetscInt seed,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void DrawScalars(const Space *space, PetscInt column, PetscInt first, PetscInt end, PetscScalar array[])
+{
+  enum {
+    CHUNK = 256
+  };
+  int16_t values[2 * CHUNK];
+
+  for (PetscInt done = 0, rows; done < end - first; done += rows) {
+    PetscReal *const parts = (PetscReal *)(array + done);
+
+    rows = PetscMin(CHUNK, end - first - done);
+    Draw(space, column, first + done, rows, values);
+    /* A constant count lets the compiler use vector instructions */
+    if (rows == CHUNK)
+      for (PetscInt i = 0; i < CHUNK * SCALAR_PARTS; i++) parts[i] = values[i] * SPACE_UNIT;
+    else
+      for (PetscInt i = 0; i < rows * SCALAR_PARTS; i++) parts[i] = values[i] * SPACE_UNIT;
+  }
+}
+
 /* Writes a random column into v */
 PetscErrorCode SpaceGetColumn(const Space *space, PetscInt column, Vec v)
 {
-  enum {
-    CHUNK = 512
-  };
-  int16_t      values[2 * CHUNK];
   PetscScalar *array;
   PetscInt     first, end;
 
   PetscFunctionBegin;
   PetscCall(VecGetOwnershipRange(v, &first, &end));
   PetscCall(VecGetArray(v, &array));
-  for (PetscInt done = 0, rows; done < end - first; done += rows) {
-    PetscReal *parts = (PetscReal *)(array + done);
-
-    rows = PetscMin(CHUNK, end - first - done);
-    Draw(space, column, first + done, rows, values);
-    for (PetscInt i = 0; i < rows * SCALAR_PARTS; i++) parts[i] = values[i] * SPACE_UNIT;
-  }
+  DrawScalars(space, column, first, end, array);
   PetscCall(VecRestoreArray(v, &array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Makes the first columns ready for use. The form, packed or not, stays the same until SpaceReset(). */
-PetscErrorCode SpaceGrow(Space *space, Vec model, PetscBool packed, PetscInt columns)
+/* Before the first SpaceGrow() */
+void SpaceBeFrugal(Space *space)
+{
+  space->frugal = PETSC_TRUE;
+}
+
+static PetscErrorCode AllocateColumn(const Space *space, size_t parts, void **column)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc(space->packed ? (parts + SPACE_PADDING) * sizeof(int16_t) : parts * sizeof(PetscReal), column));
+  if (space->packed) PetscCall(PetscArrayzero((int16_t *)*column + parts, SPACE_PADDING));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the first columns ready for one of the two back ends. Their form stays the same until SpaceReset(). */
+PetscErrorCode SpaceGrow(Space *space, Vec model, PetscBool fused, PetscInt columns)
 {
   PetscInt first, end;
+  size_t   parts;
 
   PetscFunctionBegin;
   PetscCall(VecGetOwnershipRange(model, &first, &end));
+  parts = (size_t)(end - first) * SCALAR_PARTS;
+  if (!space->capacity) space->packed = (PetscBool)(fused && (space->frugal || parts * sizeof(PetscReal) > SHORT_COLUMN));
   if (columns > space->capacity) {
-    if (packed) PetscCall(PetscRealloc(sizeof(int16_t *) * (size_t)columns, &space->packed));
+    if (fused) PetscCall(PetscRealloc(sizeof(void *) * (size_t)columns, &space->columns));
     else PetscCall(PetscRealloc(sizeof(Vec) * (size_t)columns, &space->vectors));
   }
   for (; space->capacity < columns; space->capacity++) {
-    if (packed) PetscCall(PetscMalloc1((size_t)(end - first) * SCALAR_PARTS, &space->packed[space->capacity]));
+    if (fused) PetscCall(AllocateColumn(space, parts, &space->columns[space->capacity]));
     else PetscCall(VecDuplicate(model, &space->vectors[space->capacity]));
   }
   for (; space->drawn < columns; space->drawn++) {
-    if (packed) Draw(space, space->drawn, first, end - first, space->packed[space->drawn]);
-    else PetscCall(SpaceGetColumn(space, space->drawn, space->vectors[space->drawn]));
+    if (!fused) PetscCall(SpaceGetColumn(space, space->drawn, space->vectors[space->drawn]));
+    else if (space->packed) Draw(space, space->drawn, first, end - first, space->columns[space->drawn]);
+    else DrawScalars(space, space->drawn, first, end, space->columns[space->drawn]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -119,10 +149,10 @@ PetscErrorCode SpaceReset(Space *space)
 {
   PetscFunctionBegin;
   for (PetscInt j = 0; j < space->capacity; j++) {
-    if (space->packed) PetscCall(PetscFree(space->packed[j]));
+    if (space->columns) PetscCall(PetscFree(space->columns[j]));
     else PetscCall(VecDestroy(&space->vectors[j]));
   }
-  PetscCall(PetscFree(space->packed));
+  PetscCall(PetscFree(space->columns));
   PetscCall(PetscFree(space->vectors));
   PetscCall(PetscMemzero(space, sizeof(*space)));
   PetscFunctionReturn(PETSC_SUCCESS);

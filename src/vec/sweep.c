@@ -1,6 +1,9 @@
 /* The queue of a sweep, and its reduction */
 #include <kspshadow/private/sweep.h>
 
+/* The room for sums grows up to here, so that a Gram matrix takes one reduction */
+#define MANY_SUMS 2048
+
 PetscLogEvent KSPShadow_Sweep;
 
 PetscErrorCode SweepSetUp(Sweep *sweep, MPI_Comm comm, const SweepKernel *kernel, const Space *space)
@@ -21,6 +24,17 @@ void SweepDiscard(Sweep *sweep)
   sweep->nonfinite                           = PETSC_FALSE;
 }
 
+static PetscErrorCode ReserveSums(Sweep *sweep, PetscInt sums)
+{
+  PetscFunctionBegin;
+  if (sums <= sweep->maxSums) PetscFunctionReturn(PETSC_SUCCESS);
+  sweep->maxSums = sums;
+  PetscCall(PetscRealloc(sizeof(PetscScalar) * (size_t)sums, &sweep->sums));
+  PetscCall(PetscRealloc(sizeof(PetscReal) * SWEEP_PARTIALS * (size_t)sums, &sweep->partials));
+  PetscCall(PetscRealloc(sizeof(SweepResult) * (size_t)sums, &sweep->results));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Makes room for sweeps over so many vectors, keeping what is queued. A sweep that overflows the queue runs in several passes. */
 PetscErrorCode SweepReserve(Sweep *sweep, PetscInt vectors)
 {
@@ -30,15 +44,12 @@ PetscErrorCode SweepReserve(Sweep *sweep, PetscInt vectors)
   if (vectors + 8 <= sweep->width) PetscFunctionReturn(PETSC_SUCCESS);
   sweep->width    = width;
   sweep->maxOps   = 3 * width;
-  sweep->maxSums  = 3 * width;
   sweep->maxTerms = width * PetscMin(4 + width / 16, 32);
   PetscCall(PetscRealloc(sizeof(SweepOp) * (size_t)sweep->maxOps, &sweep->ops));
   PetscCall(PetscRealloc(sizeof(PetscScalar) * (size_t)sweep->maxTerms, &sweep->coefficients));
   PetscCall(PetscRealloc(sizeof(Vec) * (size_t)sweep->maxTerms, &sweep->vectors));
   PetscCall(PetscRealloc(sizeof(PetscScalar *) * (size_t)sweep->maxTerms, &sweep->arrays));
-  PetscCall(PetscRealloc(sizeof(PetscScalar) * (size_t)sweep->maxSums, &sweep->sums));
-  PetscCall(PetscRealloc(sizeof(PetscReal) * SWEEP_PARTIALS * (size_t)sweep->maxSums, &sweep->partials));
-  PetscCall(PetscRealloc(sizeof(SweepResult) * (size_t)sweep->maxSums, &sweep->results));
+  PetscCall(ReserveSums(sweep, 3 * width));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,34 +102,64 @@ PetscErrorCode SweepCombine(Sweep *sweep, Vec y, PetscInt n, const Term terms[])
 {
   PetscFunctionBegin;
   if (sweep->nops == sweep->maxOps || sweep->nterms + sweep->width > sweep->maxTerms) PetscCall(SweepRun(sweep));
-  sweep->ops[sweep->nops++] = (SweepOp){.kind = SWEEP_COMBINE, .first = sweep->nterms, .a = y};
+  sweep->ops[sweep->nops++] = (SweepOp){.kind = SWEEP_COMBINE, .first = sweep->nterms, .vector = y};
   PetscCall(SweepAppend(sweep, n, terms));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Queues an operation whose sums go to value[], or as a square root to norm */
-static PetscErrorCode PushSums(Sweep *sweep, SweepOp op, PetscScalar value[], PetscReal *norm)
+/* Makes room for n more sums, and for an operation that gives them */
+static inline PetscErrorCode MakeRoom(Sweep *sweep, PetscInt n)
 {
   PetscFunctionBegin;
-  if (sweep->nsums + op.count > sweep->maxSums) PetscCall(SweepReduce(sweep));
-  if (sweep->nops == sweep->maxOps) PetscCall(SweepRun(sweep));
-  op.slot                   = sweep->nsums;
-  sweep->ops[sweep->nops++] = op;
-  for (PetscInt j = 0; j < op.count; j++) sweep->results[sweep->nsums++] = (SweepResult){value ? value + j : NULL, norm};
+  if (sweep->nsums + n > sweep->maxSums) PetscCall(sweep->maxSums < MANY_SUMS ? ReserveSums(sweep, 2 * sweep->maxSums) : SweepReduce(sweep));
+  if (sweep->nops == sweep->maxOps || sweep->nterms == sweep->maxTerms) PetscCall(SweepRun(sweep));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The operation that can take on the inner product of a and b, if the one queued last shares an operand with it */
+static inline SweepOp *Sharer(Sweep *sweep, Vec a, Vec b)
+{
+  SweepOp *const op = sweep->nops ? sweep->ops + sweep->nops - 1 : NULL;
+
+  if (!op || op->kind != SWEEP_DOT || op->slot + op->count != sweep->nsums) return NULL;
+  if (op->vector == b) return op;
+  if (op->count == 1 && sweep->vectors[op->first] == a) {
+    sweep->vectors[op->first]          = op->vector;
+    op->vector                         = a;
+    sweep->results[op->slot].conjugate = PETSC_TRUE;
+  }
+  /* A run keeps to one side, or the first entry in a column of a Gram matrix could join the column before */
+  return op->vector == a && sweep->results[op->slot].conjugate ? op : NULL;
+}
+
+static inline PetscErrorCode PushDot(Sweep *sweep, Vec a, Vec b, PetscScalar *value, PetscReal *norm)
+{
+  SweepOp *op;
+
+  PetscFunctionBegin;
+  PetscCall(MakeRoom(sweep, 1));
+  op = Sharer(sweep, a, b);
+  if (!op) {
+    op  = sweep->ops + sweep->nops++;
+    *op = (SweepOp){.kind = SWEEP_DOT, .first = sweep->nterms, .slot = sweep->nsums, .vector = b};
+  }
+  op->count++;
+  sweep->vectors[sweep->nterms++] = op->vector == b ? a : b;
+  sweep->results[sweep->nsums++]  = (SweepResult){value, norm, (PetscBool)(op->vector != b)};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SweepDot(Sweep *sweep, Vec a, Vec b, PetscScalar *aHb)
 {
   PetscFunctionBegin;
-  PetscCall(PushSums(sweep, (SweepOp){.kind = SWEEP_DOT, .count = 1, .a = a, .b = b}, aHb, NULL));
+  PetscCall(PushDot(sweep, a, b, aHb, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SweepNorm(Sweep *sweep, Vec v, PetscReal *norm)
 {
   PetscFunctionBegin;
-  PetscCall(PushSums(sweep, (SweepOp){.kind = SWEEP_DOT, .count = 1, .a = v, .b = v}, NULL, norm));
+  PetscCall(PushDot(sweep, v, v, NULL, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,7 +171,10 @@ PetscErrorCode SweepProject(Sweep *sweep, Vec v, PetscInt columns, PetscScalar P
   PetscFunctionBegin;
   PetscCheck(columns <= sweep->space->drawn, PETSC_COMM_SELF, PETSC_ERR_PLIB, "The shadow space has fewer than %" PetscInt_FMT " columns", columns);
   if (first) PetscCall(SweepDot(sweep, sweep->space->residual, v, PHv));
-  if (columns > first) PetscCall(PushSums(sweep, (SweepOp){.kind = SWEEP_PROJECT, .first = first, .count = columns - first, .b = v}, PHv + first, NULL));
+  if (columns <= first) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MakeRoom(sweep, columns - first));
+  sweep->ops[sweep->nops++] = (SweepOp){.kind = SWEEP_PROJECT, .first = first, .count = columns - first, .slot = sweep->nsums, .vector = v};
+  for (PetscInt j = first; j < columns; j++) sweep->results[sweep->nsums++] = (SweepResult){.value = PHv + j};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,10 +182,10 @@ PetscErrorCode SweepProject(Sweep *sweep, Vec v, PetscInt columns, PetscScalar P
 PetscErrorCode SweepTally(Sweep *sweep, PetscScalar local, PetscScalar *total)
 {
   PetscFunctionBegin;
-  if (sweep->nsums == sweep->maxSums) PetscCall(SweepReduce(sweep));
+  PetscCall(MakeRoom(sweep, 1));
   if (!sweep->kernel) PetscCallMPI(MPIU_Allreduce(MPI_IN_PLACE, &local, 1, MPIU_SCALAR, MPIU_SUM, sweep->comm));
   sweep->sums[sweep->nsums]      = local;
-  sweep->results[sweep->nsums++] = (SweepResult){total, NULL};
+  sweep->results[sweep->nsums++] = (SweepResult){.value = total};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -166,7 +210,7 @@ PetscErrorCode SweepReduce(Sweep *sweep)
     const PetscScalar sum = sweep->sums[i];
 
     if (!isfinite(PetscRealPart(sum)) || !isfinite(PetscImaginaryPart(sum))) sweep->nonfinite = PETSC_TRUE;
-    if (sweep->results[i].value) *sweep->results[i].value = sum;
+    if (sweep->results[i].value) *sweep->results[i].value = sweep->results[i].conjugate ? PetscConj(sum) : sum;
     else *sweep->results[i].norm = PetscSqrtReal(PetscRealPart(sum));
   }
   sweep->nsums = 0;

@@ -80,6 +80,7 @@ PetscErrorCode RunTake(Run *, PetscInt n, Vec[]);
 PetscErrorCode RunTakeInto(Run *, Vec *const[]);
 void           RunGiveBack(Run *, PetscInt n, const Vec next[]);
 void           RunAllowSetbacks(Run *);
+void           RunPackShadowSpace(Run *);
 PetscErrorCode RunUseShadowSpace(Run *, PetscInt columns);
 PetscErrorCode RunGetShadowVector(Run *, Vec);
 

@@ -17,24 +17,32 @@ typedef struct {
 /* Turns {c, v}, {c, v}, ... into a count and an array */
 #define TERMS(...) (PetscInt)(sizeof((const Term[]){__VA_ARGS__}) / sizeof(Term)), ((const Term[]){__VA_ARGS__})
 
+/* With j running from 0 to count - 1 */
 typedef enum {
-  SWEEP_COMBINE, /* a = the sum of the terms first to first + count - 1 */
-  SWEEP_DOT,     /* sums[slot] = a^H b */
-  SWEEP_PROJECT  /* sums[slot + j] = (column first + j of P)^H b, for j < count */
+  SWEEP_COMBINE, /* vector = the sum of the terms first + j */
+  SWEEP_DOT,     /* sums[slot + j] = (the vector of term first + j)^H vector */
+  SWEEP_PROJECT  /* sums[slot + j] = (column first + j of P)^H vector */
 } SweepOpKind;
 
+/* Neighbouring operations with operands in common, which a kernel loads once for all of them */
 typedef struct {
-  SweepOpKind        kind;
-  PetscInt           first, count, slot;
-  Vec                a, b;
-  PetscScalar       *target;       /* the array of a in a combination, while a kernel runs */
-  const PetscScalar *left, *right; /* the arrays of a and b in an inner product, likewise */
+  PetscInt height;   /* how many operations */
+  PetscInt from, to; /* they share the operands from <= j < to; a lone combination takes these in its first go */
+} SweepTile;
+
+typedef struct {
+  SweepOpKind  kind;
+  PetscInt     first, count, slot;
+  Vec          vector;
+  PetscScalar *array; /* of the vector, while a kernel runs */
+  SweepTile    tile;  /* that starts here, likewise */
 } SweepOp;
 
-/* Where a sum goes: one of the two is set */
+/* Where a sum goes: one of the two pointers is set */
 typedef struct {
   PetscScalar *value;
   PetscReal   *norm;
+  PetscBool    conjugate; /* the operands have changed places */
 } SweepResult;
 
 typedef struct Sweep Sweep;
@@ -46,7 +54,7 @@ typedef struct {
 } SweepKernel;
 
 /* Real numbers that a kernel may use to accumulate one sum */
-#define SWEEP_PARTIALS (128 / sizeof(PetscReal))
+#define SWEEP_PARTIALS (128 * SCALAR_PARTS / sizeof(PetscReal))
 
 struct Sweep {
   MPI_Comm           comm;
@@ -57,6 +65,7 @@ struct Sweep {
 
   PetscInt nops, maxOps;
   SweepOp *ops;
+  size_t   block; /* real numbers that a kernel takes from each vector at a time */
 
   PetscInt            nterms, maxTerms;
   PetscScalar        *coefficients;
@@ -94,6 +103,14 @@ PetscErrorCode SweepTally(Sweep *, PetscScalar local, PetscScalar *total);
 
 PetscErrorCode SweepRun(Sweep *);
 PetscErrorCode SweepReduce(Sweep *);
+
+/* The most operations in a tile, which the 16 registers of AVX2 can hold */
+#define SWEEP_TILE_HEIGHT (SCALAR_PARTS == 1 ? 3 : 2)
+
+/* About as many streams from memory as a processor's prefetcher follows */
+#define SWEEP_STREAMS 8
+
+void SweepPlan(Sweep *, size_t rows);
 
 /* The back ends. The fused one leaves this rank's share of each sum, the plain one the whole sum. */
 PetscErrorCode SweepRun_Fused(Sweep *);

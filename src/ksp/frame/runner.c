@@ -174,6 +174,12 @@ void RunAllowSetbacks(Run *run)
   SolutionAllowSetbacks(&run->runner->solution);
 }
 
+/* In prepare(), for a method with a strict limit on its storage: even short columns are packed */
+void RunPackShadowSpace(Run *run)
+{
+  SpaceBeFrugal(&run->runner->space);
+}
+
 /* Makes SweepProject() work with so many columns */
 PetscErrorCode RunUseShadowSpace(Run *run, PetscInt columns)
 {

@@ -20,6 +20,7 @@ static PetscErrorCode Prepare(Run *run)
 
   PetscFunctionBegin;
   shadow->budget = PolicyBudget(shadow, run);
+  if (shadow->maxVectors != PETSC_DECIDE) RunPackShadowSpace(run);
   if (PolicyAllowsFallback(shadow)) RunAllowSetbacks(run);
   /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed */
   PetscCall(ParameterCheckRange(run->ksp, "With these options -ksp_shadow_max_vectors", shadow->budget,
