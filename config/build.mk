@@ -5,7 +5,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $1))
 
 C_SOURCES      := $(call sources,*.c)
 C_HEADERS      := $(call sources,*.h)
-PLUGIN_OBJECTS := $(call objects,$(filter src/vec/% src/ksp/%,$(C_SOURCES)))
+PLUGIN_OBJECTS := $(call objects,$(filter src/vec/% src/ksp/% src/tally/%,$(C_SOURCES)))
 TOOL_OBJECTS   := $(call objects,$(filter src/tool/%,$(C_SOURCES)))
 TEST_SUPPORT   := $(filter-out %/main.o,$(TOOL_OBJECTS)) $(call objects,tests/support/*.c)
 BENCH_SUPPORT  := $(call objects,benchmarks/support/*.c)

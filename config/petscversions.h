@@ -16,6 +16,9 @@
   #define PetscAssertPointer(pointer, argument) PetscValidPointer(pointer, argument)
 #endif
 
+/* Several listeners to the log events, in place of one */
+#define HAS_LOG_HANDLERS PETSC_VERSION_GE(3, 20, 0)
+
 /* The type of the PetscOptionsObject parameter */
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *OptionItems;

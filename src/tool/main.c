@@ -6,17 +6,23 @@
 static PetscErrorCode Start(Arguments *arguments)
 {
   /* PETSc keeps these pointers and may move them */
-  int    argc = arguments->petscCount;
-  char **argv = arguments->petsc;
+  static char   *bare[] = {"kspshadow", "-skip_petscrc", "-no_signal_handler", NULL};
+  int            argc   = arguments->program ? LENGTH(bare) - 1 : arguments->petscCount;
+  char         **argv   = arguments->program ? bare : arguments->petsc;
+  PetscErrorCode error  = FailureListen();
 
-  PetscErrorCode error = FailureListen();
+  /* Where there is a program, all options are meant for it */
+  if (arguments->program) {
+    (void)unsetenv("PETSC_OPTIONS");
+    (void)unsetenv("PETSC_OPTIONS_YAML");
+  }
   if (!error) error = PetscInitialize(&argc, &argv, NULL, NULL);
   /* A reader that leaves early, such as head, is no reason for PETSc's crash report */
   (void)signal(SIGPIPE, SIG_DFL);
   return error;
 }
 
-static PetscErrorCode Run(const Arguments *arguments, ExitStatus *status)
+static PetscErrorCode Run(const Arguments *arguments, const Program *program, ExitStatus *status)
 {
   PetscFunctionBeginUser;
   PetscCall(FailureConnect());
@@ -29,7 +35,10 @@ static PetscErrorCode Run(const Arguments *arguments, ExitStatus *status)
     PetscCall(CommandSolve(arguments, status));
     break;
   case COMMAND_COMPARE:
-    PetscCall(CommandCompare(arguments, status));
+    if (arguments->program) PetscCall(CommandComparePrograms(arguments, program, status));
+    else PetscCall(CommandCompare(arguments, status));
+    break;
+  case COMMAND_RUN: /* comes here only with a mistake */
     break;
   case COMMAND_LIST:
     PetscCall(CommandList());
@@ -45,18 +54,27 @@ static PetscErrorCode Run(const Arguments *arguments, ExitStatus *status)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-int main(int argc, char **argv)
+static ExitStatus RunWithPetsc(Arguments *arguments, const Program *program)
 {
   ExitStatus     status = STATUS_SOLVED;
-  Arguments      arguments;
-  PetscErrorCode error;
+  PetscErrorCode error  = Start(arguments);
 
-  if (!ArgumentsParse(argc, argv, &arguments)) return STATUS_BAD_INPUT;
-  error = Start(&arguments);
-  if (!error) error = Run(&arguments, &status);
+  if (!error) error = Run(arguments, program, &status);
   if (!error) error = FailureDisconnect();
   if (!error) error = PetscFinalize();
-  if (error) status = FailureExit(error);
+  return error ? FailureExit(error) : status;
+}
+
+int main(int argc, char **argv)
+{
+  Arguments arguments;
+  Program   program;
+  int       status = STATUS_BAD_INPUT;
+
+  if (!ArgumentsParse(argc, argv, &arguments)) return status;
+  if (ProgramCreate(arguments.program, arguments.petsc + 1, arguments.own[OPTION_PREFIX], &program))
+    status = arguments.command == COMMAND_RUN && !arguments.mistake[0] ? CommandRun(&arguments, &program) : (int)RunWithPetsc(&arguments, &program);
+  ProgramDestroy(&program);
   ArgumentsFree(&arguments);
-  return (int)status;
+  return status;
 }

@@ -1,5 +1,6 @@
 /* Registers the types with PETSc */
 #include <kspshadow/private/methods.h>
+#include <kspshadow/private/tally.h>
 #include "frame.h"
 
 #define DEFINE_CONSTRUCTOR(method) \
@@ -92,5 +93,6 @@ PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_kspshadow(void)
 {
   PetscFunctionBegin;
   PetscCall(KSPShadowInitializePackage());
+  PetscCall(TallyStartFromOptions());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,26 +6,32 @@ static const char usage[] = "Solves sparse linear systems with short-recurrence 
                             "\n"
                             "usage: kspshadow solve   [MATRIX] [-rhs FILE] [-out FILE] [-json | -csv] [PETSc options]\n"
                             "       kspshadow compare [MATRIX] [-rhs FILE] [-types a,b,...] [-json | -csv] [-plot FILE] [PETSc options]\n"
+                            "       kspshadow run     [-ksp_type TYPE] [-prefix P] [PETSc options] -- PROGRAM [ARGS]\n"
+                            "       kspshadow compare [-types a,b,...] [-prefix P] [-json | -csv] [-plot FILE] [PETSc options] -- PROGRAM [ARGS]\n"
                             "       kspshadow list\n"
                             "\n"
+                            "  PROGRAM         any PETSc program, unchanged, such as ./app, python3 app.py or mpiexec -n 4 ./app\n"
                             "  MATRIX          a Matrix Market or PETSc binary file, plain or gzip, or gallery:NAME[:key=value,...]\n"
                             "                  (default " SYSTEM_DEFAULT ")\n"
                             "  -rhs FILE       the right-hand side (default: the problem's own, or else A times ones)\n"
                             "  -rhs_column K   which column of that file (default 1)\n"
                             "  -out FILE       write the solution as a Matrix Market array\n"
-                            "  -types LIST     the solvers to compare, such as shadow,idrs:s=8,gmres:restart=100 (default: ours and four of PETSc's)\n"
-                            "  -plot FILE      draw the convergence as .png or .svg, with Python's matplotlib\n"
+                            "  -types LIST     the solvers to compare, such as shadow,idrs:s=8,gmres:restart=100 (default: some of ours and of PETSc's)\n"
+                            "  -plot FILE      draw the comparison as .png or .svg, with Python's matplotlib\n"
+                            "  -prefix P       the options prefix of the program's solver, such as st_\n"
+                            "  -logs FOLDER    keep the output of each run of the program there\n"
+                            "  -patience F     stop a run that takes F times as long as the best so far (default 5; 0 never stops one)\n"
                             "  -json, -csv     print for scripts\n"
                             "  -help, -version\n"
                             "\n"
                             "Common PETSc options:\n"
-                            "  -ksp_type TYPE  the solver of solve (default " KSPSHADOW "); with -help, prints that solver's options\n"
+                            "  -ksp_type TYPE  the solver of solve and run (default " KSPSHADOW "); with -help, prints that solver's options\n"
                             "  -pc_type TYPE   none, jacobi, sor, ilu, gamg, ... (default ilu, or bjacobi on several ranks)\n"
                             "  -ksp_rtol TOL   the tolerance on |b - Ax| / |b| (default 1e-8)\n"
                             "  -ksp_max_it N, -ksp_monitor, -ksp_view\n"
                             "\n"
-                            "--option means -option. For several ranks: mpiexec -n 4 kspshadow ...\n"
-                            "Exit status: 0 the true residual met the tolerance, 1 it did not, 2 bad input or usage.\n";
+                            "--option means -option. For a matrix on several ranks: mpiexec -n 4 kspshadow ...\n"
+                            "Exit status: 0 the true residual met the tolerance, 1 it did not, 2 bad input or usage. run passes on the program's.\n";
 
 PetscErrorCode CommandHelp(const Arguments *arguments)
 {
@@ -46,8 +52,7 @@ PetscErrorCode CommandHelp(const Arguments *arguments)
 PetscErrorCode CommandVersion(void)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "kspshadow %s (PETSc %d.%d.%d, %s scalars, %d-bit indices)\n", KSPSHADOW_VERSION, PETSC_VERSION_MAJOR,
-                        PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR, PetscDefined(USE_COMPLEX) ? "complex" : "real", 8 * (int)sizeof(PetscInt)));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "kspshadow %s (" PETSC_IN_WORDS ")\n", KSPSHADOW_VERSION, PETSC_IN_WORDS_ARGUMENTS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,10 +4,12 @@
 
 enum {
   FOR_SOLVE   = 1 << COMMAND_SOLVE,
-  FOR_COMPARE = 1 << COMMAND_COMPARE
+  FOR_COMPARE = 1 << COMMAND_COMPARE,
+  FOR_RUN     = 1 << COMMAND_RUN,
+  FOR_CONTEST = 1 << (COMMAND_VERSION + 1) /* compare, given a program */
 };
 
-static const char *const commands[] = {"solve", "compare", "list", "help", "version"};
+static const char *const commands[] = {"solve", "compare", "run", "list", "help", "version"};
 
 static const struct {
   const char *name, *value;
@@ -16,10 +18,13 @@ static const struct {
     [OPTION_RHS]        = {"-rhs", "a file", FOR_SOLVE | FOR_COMPARE},
     [OPTION_RHS_COLUMN] = {"-rhs_column", "a number", FOR_SOLVE | FOR_COMPARE},
     [OPTION_OUT]        = {"-out", "a file", FOR_SOLVE},
-    [OPTION_TYPES]      = {"-types", "a list of solvers", FOR_COMPARE},
-    [OPTION_PLOT]       = {"-plot", "a .png or .svg file", FOR_COMPARE},
-    [OPTION_JSON]       = {"-json", NULL, FOR_SOLVE | FOR_COMPARE},
-    [OPTION_CSV]        = {"-csv", NULL, FOR_SOLVE | FOR_COMPARE},
+    [OPTION_TYPES]      = {"-types", "a list of solvers", FOR_COMPARE | FOR_CONTEST},
+    [OPTION_PLOT]       = {"-plot", "a .png or .svg file", FOR_COMPARE | FOR_CONTEST},
+    [OPTION_JSON]       = {"-json", NULL, FOR_SOLVE | FOR_COMPARE | FOR_CONTEST},
+    [OPTION_CSV]        = {"-csv", NULL, FOR_SOLVE | FOR_COMPARE | FOR_CONTEST},
+    [OPTION_PREFIX]     = {"-prefix", "an options prefix", FOR_RUN | FOR_CONTEST},
+    [OPTION_LOGS]       = {"-logs", "a folder", FOR_CONTEST},
+    [OPTION_PATIENCE]   = {"-patience", "a factor", FOR_CONTEST},
 };
 
 #define Mistake(arguments, ...) ((arguments)->mistake[0] ? (void)0 : Append((arguments)->mistake, sizeof((arguments)->mistake), __VA_ARGS__))
@@ -27,6 +32,13 @@ static const struct {
 PetscBool IsOption(const char word[])
 {
   return (PetscBool)(word[0] == '-' && isalpha((unsigned char)word[word[1] == '-' ? 2 : 1]));
+}
+
+PetscBool IsTypeOption(const Arguments *arguments, const char word[])
+{
+  const char *prefix = arguments->own[OPTION_PREFIX] ? arguments->own[OPTION_PREFIX] : "";
+
+  return (PetscBool)(strcmp(word, "-ksp_type") == 0 || (word[0] == '-' && StartsWith(word + 1, prefix) && strcmp(word + 1 + strlen(prefix), "ksp_type") == 0));
 }
 
 void OfferOwnOptions(Nearest *nearest)
@@ -59,9 +71,14 @@ static void TakeCommand(Arguments *arguments, const char word[])
 /* value is what follows '=', and next the following word unless that is an option. Returns whether next was taken. */
 static PetscBool TakeOwnOption(Arguments *arguments, int k, const char value[], const char next[])
 {
-  const char *name = options[k].name;
+  const char     *name    = options[k].name;
+  const PetscBool compare = (PetscBool)(arguments->command == COMMAND_COMPARE);
 
-  if (!(options[k].commands & 1 << arguments->command)) Mistake(arguments, "%s is not an option of %s", name, commands[arguments->command]);
+  if (!(options[k].commands & (compare && arguments->program ? FOR_CONTEST : 1 << arguments->command)))
+    Mistake(arguments, "%s is not an option of %s%s", name, commands[arguments->command],
+            !compare             ? ""
+            : arguments->program ? " with a program"
+                                 : " with a matrix");
   if (arguments->own[k] && options[k].value) Mistake(arguments, "%s is given twice", name);
   if (!options[k].value) {
     if (value) Mistake(arguments, "%s takes no value", name);
@@ -82,7 +99,7 @@ static PetscBool TakeOption(Arguments *arguments, char word[], char next[])
     if (strcmp(name, options[k].name) == 0) return TakeOwnOption(arguments, k, value, next);
   }
   /* PETSc would take the matrix for the value, and -ksp_monitor would then overwrite the file */
-  if (!value && next && LooksLikeMatrix(next) && !arguments->matrix)
+  if (!value && next && LooksLikeMatrix(next) && !arguments->matrix && !arguments->program)
     Mistake(arguments, "'%s' would be the value of %s; put the matrix before the options", next, name);
   arguments->petsc[arguments->petscCount++] = name;
   if (value || next) arguments->petsc[arguments->petscCount++] = value ? value : next;
@@ -101,6 +118,26 @@ static PetscBool AsksFor(const char word[], Command *command)
   return PETSC_TRUE;
 }
 
+static void CheckProgram(Arguments *arguments)
+{
+  const char *prefix = arguments->own[OPTION_PREFIX], *command = commands[arguments->command];
+
+  if (arguments->command != COMMAND_RUN && arguments->command != COMMAND_COMPARE) Mistake(arguments, "only run and compare take a program after --");
+  if (!arguments->program || !arguments->program[0]) Mistake(arguments, "%s needs a program after --, as in: kspshadow %s -- ./app", command, command);
+  if (arguments->matrix) Mistake(arguments, "unexpected '%s' before --; the program and its arguments go after it", arguments->matrix);
+  for (const char *c = prefix; c && *c; c++) {
+    if (!isalnum((unsigned char)*c) && *c != '_' && (c == prefix || !strchr("-.", *c)))
+      Mistake(arguments, "-prefix needs an options prefix such as st_, not '%s'", prefix);
+  }
+  for (int i = 1; i < arguments->petscCount; i++) {
+    const char *value = arguments->petsc[i + 1];
+
+    if (!IsTypeOption(arguments, arguments->petsc[i])) continue;
+    if (!value || IsOption(value)) Mistake(arguments, "%s needs a value", arguments->petsc[i]);
+    else if (strchr(value, ':')) Mistake(arguments, "give the parameters of '%s' as options, as in: -ksp_type idrs -ksp_idrs_s 8", value);
+  }
+}
+
 static void CheckCombination(Arguments *arguments)
 {
   const char *const *own = arguments->own;
@@ -109,25 +146,30 @@ static void CheckCombination(Arguments *arguments)
   if (own[OPTION_RHS_COLUMN] && !own[OPTION_RHS]) Mistake(arguments, "-rhs_column needs -rhs");
   if (arguments->command == COMMAND_LIST && (arguments->matrix || arguments->petscCount > 1)) Mistake(arguments, "list takes no arguments");
   for (int i = 1; i < arguments->petscCount && arguments->command == COMMAND_COMPARE; i++) {
-    if (strcmp(arguments->petsc[i], "-ksp_type") == 0) Mistake(arguments, "compare takes its solvers from -types, not from -ksp_type");
+    if (IsTypeOption(arguments, arguments->petsc[i])) Mistake(arguments, "compare takes its solvers from -types, not from -ksp_type");
   }
+  if (arguments->program || arguments->command == COMMAND_RUN) CheckProgram(arguments);
 }
 
 PetscBool ArgumentsParse(int argc, char **argv, Arguments *arguments)
 {
   Command   asked = COMMAND_SOLVE;
-  const int first = argc > 1 && !IsOption(argv[1]) ? 2 : 1;
+  const int first = argc > 1 && argv[1][0] != '-' ? 2 : 1;
+  int       end   = first;
 
   /* --option=value becomes two words */
   *arguments = (Arguments){.petsc = calloc(2 * (size_t)argc + 1, sizeof(char *))};
   if (!arguments->petsc) return PETSC_FALSE;
   arguments->petsc[arguments->petscCount++] = argv[0];
   if (first == 2) TakeCommand(arguments, argv[1]);
-  else Mistake(arguments, "expected the command solve, compare or list first; see kspshadow --help");
+  else Mistake(arguments, "expected the command run, compare, solve or list first; see kspshadow --help");
 
-  for (int i = first; i < argc; i++) {
+  while (end < argc && strcmp(argv[end], "--") != 0) end++;
+  if (end < argc) arguments->program = argv + end + 1;
+  for (int i = first; i < end; i++) {
     if (AsksFor(argv[i], &asked)) continue;
-    if (IsOption(argv[i])) i += TakeOption(arguments, argv[i], i + 1 < argc && !IsOption(argv[i + 1]) ? argv[i + 1] : NULL);
+    if (IsOption(argv[i])) i += TakeOption(arguments, argv[i], i + 1 < end && !IsOption(argv[i + 1]) ? argv[i + 1] : NULL);
+    else if (arguments->matrix && (arguments->program || arguments->command == COMMAND_RUN)) continue;
     else if (arguments->matrix) Mistake(arguments, "unexpected '%s' after the matrix; a right-hand side goes after -rhs", argv[i]);
     else arguments->matrix = argv[i];
   }
@@ -138,6 +180,7 @@ PetscBool ArgumentsParse(int argc, char **argv, Arguments *arguments)
   if (asked != COMMAND_SOLVE) {
     arguments->command    = asked;
     arguments->mistake[0] = '\0';
+    arguments->program    = NULL;
   }
   return PETSC_TRUE;
 }

@@ -7,6 +7,7 @@
 typedef enum {
   COMMAND_SOLVE,
   COMMAND_COMPARE,
+  COMMAND_RUN,
   COMMAND_LIST,
   COMMAND_HELP,
   COMMAND_VERSION
@@ -20,12 +21,16 @@ typedef enum {
   OPTION_PLOT,
   OPTION_JSON,
   OPTION_CSV,
+  OPTION_PREFIX,
+  OPTION_LOGS,
+  OPTION_PATIENCE,
   OPTION_COUNT
 } OwnOption;
 
 typedef struct {
   Command     command;
   const char *matrix;
+  char      **program;           /* what follows --, or NULL */
   const char *own[OPTION_COUNT]; /* the value, an empty string for a flag, or NULL */
   int         petscCount;
   char      **petsc;        /* the argv for PETSc */
@@ -38,6 +43,8 @@ void      ArgumentsFree(Arguments *arguments);
 
 /* A dash and a letter: not a negative number */
 PetscBool IsOption(const char word[]);
+/* -ksp_type, with or without the prefix */
+PetscBool IsTypeOption(const Arguments *arguments, const char word[]);
 void      OfferOwnOptions(Nearest *nearest);
 
 #endif

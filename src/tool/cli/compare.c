@@ -1,68 +1,15 @@
 #include "commands.h"
+#include "lineup.h"
 #include "plot.h"
 #include "records.h"
 #include "report.h"
-#include <ctype.h>
 
 enum {
-  MAX_SOLVERS = 256,
   MAX_REPEATS = 5
 };
 
 /* A solve shorter than this is repeated, since its time is mostly cold caches and noise */
 static const double repeatSeconds = 0.02;
-
-static const char *const rivals[] = {KSPGMRES, KSPBCGS, KSPBCGSL, KSPTFQMR};
-
-typedef struct {
-  Result *result;
-  int     count;
-} Lineup;
-
-static PetscErrorCode Enter(Lineup *lineup, const char name[])
-{
-  PetscFunctionBeginUser;
-  PetscCheck(lineup->count < MAX_SOLVERS, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-types names more than %d solvers", MAX_SOLVERS);
-  PetscCall(ResultCreate(name, &lineup->result[lineup->count++]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode EnterDefaults(Lineup *lineup)
-{
-  const KSPShadowTypeInfo *types;
-  PetscInt                 count;
-
-  PetscFunctionBeginUser;
-  PetscCall(KSPShadowGetTypes(&count, &types));
-  for (PetscInt i = 0; i < count; i++) PetscCall(Enter(lineup, types[i].name));
-  for (int i = 0; i < LENGTH(rivals); i++) PetscCall(Enter(lineup, rivals[i]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A comma starts the next solver, except before key=value (gbicgstab:s=4,ell=2) or a number (gpbicg:hybrid=2,1) */
-static PetscErrorCode EnterList(Lineup *lineup, const char list[])
-{
-  char name[SOLVER_MAX_NAME + 1] = "", *copy, *rest;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscStrallocpy(list, &copy));
-  for (rest = copy; rest;) {
-    const char *item = strsep(&rest, ", "), *joint = "";
-
-    if (!item[0]) continue;
-    if (name[0] && item[strcspn(item, ":=")] == '=') joint = ":";
-    else if (strchr(name, '=') && isdigit((unsigned char)item[0])) joint = ",";
-    else if (name[0]) {
-      PetscCall(Enter(lineup, name));
-      name[0] = '\0';
-    }
-    Append(name, sizeof(name), "%s%s", joint, item);
-  }
-  PetscCall(PetscFree(copy));
-  PetscCheck(name[0], PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-types needs a list of solvers");
-  PetscCall(Enter(lineup, name));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* Options that print during a solve would print again on each repeat */
 static PetscBool IsQuiet(const Arguments *arguments)
@@ -124,64 +71,64 @@ static PetscBool Precedes(const Trial *a, const Trial *b)
   return (PetscBool)(a->relativeResidual < b->relativeResidual);
 }
 
-static void Rank(Lineup *lineup)
+static void Rank(Results *results)
 {
-  for (int i = 1; i < lineup->count; i++) {
-    const Result moving = lineup->result[i];
+  for (int i = 1; i < results->count; i++) {
+    const Result moving = results->result[i];
     int          j      = i;
 
-    for (; j > 0 && Precedes(&moving.trial, &lineup->result[j - 1].trial); j--) lineup->result[j] = lineup->result[j - 1];
-    lineup->result[j] = moving;
+    for (; j > 0 && Precedes(&moving.trial, &results->result[j - 1].trial); j--) results->result[j] = results->result[j - 1];
+    results->result[j] = moving;
   }
 }
 
-static PetscErrorCode RunAll(Study *study, Lineup *lineup, PetscBool table)
+static PetscErrorCode RunAll(Study *study, Results *results, PetscBool table)
 {
   PetscFunctionBeginUser;
   /* A bad parameter of the last solver should not cost the wait for all the others */
-  for (int i = 0; i < lineup->count; i++) {
+  for (int i = 0; i < results->count; i++) {
     KSP ksp;
 
-    PetscCall(StudyCreateKSP(study, lineup->result[i].name, &ksp));
+    PetscCall(StudyCreateKSP(study, results->result[i].name, &ksp));
     PetscCall(KSPDestroy(&ksp));
   }
   PetscCall(StudyPrepare(study));
   if (table && !study->pcFailed) ReportSetting(study);
-  for (int i = 0; i < lineup->count; i++) {
+  for (int i = 0; i < results->count; i++) {
     char label[SOLVER_MAX_NAME + 32] = "";
 
-    Append(label, sizeof(label), "[%d/%d] %s", i + 1, lineup->count, lineup->result[i].name);
-    PetscCall(Run(study, label, &lineup->result[i]));
+    Append(label, sizeof(label), "[%d/%d] %s", i + 1, results->count, results->result[i].name);
+    PetscCall(Run(study, label, &results->result[i]));
   }
   PetscCall(StudyConclude(study));
-  Rank(lineup);
+  Rank(results);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode CommandCompare(const Arguments *arguments, ExitStatus *status)
 {
-  const char *const *own    = arguments->own;
-  const PetscBool    table  = (PetscBool)(!own[OPTION_JSON] && !own[OPTION_CSV]);
-  Lineup             lineup = {0};
+  const char *const *own   = arguments->own;
+  const PetscBool    table = (PetscBool)(!own[OPTION_JSON] && !own[OPTION_CSV]);
   Study              study;
+  Results            results = {.study = &study};
+  Lineup             lineup;
   Plot               plot;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(MAX_SOLVERS, &lineup.result));
-  if (own[OPTION_TYPES]) PetscCall(EnterList(&lineup, own[OPTION_TYPES]));
-  else PetscCall(EnterDefaults(&lineup));
+  PetscCall(LineupParse(own[OPTION_TYPES], &lineup));
+  PetscCall(PetscMalloc1(lineup.count, &results.result));
+  for (; results.count < lineup.count; results.count++) PetscCall(ResultCreate(lineup.name[results.count], &results.result[results.count]));
   if (own[OPTION_PLOT]) PetscCall(PlotPrepare(arguments, &plot));
   PetscCall(StudyOpen(arguments, &study));
-  PetscCall(RunAll(&study, &lineup, table));
+  PetscCall(RunAll(&study, &results, table));
 
-  if (own[OPTION_JSON]) RecordsPrintList(&study, lineup.result, lineup.count);
-  if (own[OPTION_CSV]) RecordsPrintCSV(&study, lineup.result, lineup.count);
-  if (table && !study.pcFailed) ReportRanking(&study, lineup.result, lineup.count);
-  if (own[OPTION_PLOT] && !study.pcFailed) PetscCall(PlotDraw(&plot, &study, lineup.result, lineup.count));
-  *status = lineup.result[0].trial.converged ? STATUS_SOLVED : STATUS_UNSOLVED;
+  if (!table) RecordsPrint(&results, PETSC_TRUE);
+  if (table && !study.pcFailed) ReportRanking(&study, results.result, results.count);
+  if (own[OPTION_PLOT] && !study.pcFailed) PetscCall(PlotDraw(&plot, ResultRecordWithHistory, &results, results.count));
+  *status = results.result[0].trial.converged ? STATUS_SOLVED : STATUS_UNSOLVED;
 
-  for (int i = 0; i < lineup.count; i++) PetscCall(ResultDestroy(&lineup.result[i]));
-  PetscCall(PetscFree(lineup.result));
+  for (int i = 0; i < results.count; i++) PetscCall(ResultDestroy(&results.result[i]));
+  PetscCall(PetscFree(results.result));
   PetscCall(StudyClose(&study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,5 @@
 #include "failure.h"
+#include "launch/process.h"
 #include "text/words.h"
 #include <unistd.h>
 
@@ -80,6 +81,16 @@ ExitStatus FailureExit(PetscErrorCode error)
   (void)MPI_Finalized(&ended);
   if (started && !ended) (void)MPI_Finalize();
   return status;
+}
+
+_Noreturn void FailureInterrupted(int number)
+{
+  int started = 0;
+
+  Warn("interrupted by signal %d (%s); the program has been stopped", number, strsignal(number));
+  (void)MPI_Initialized(&started);
+  if (started) (void)MPI_Finalize();
+  InterruptsObey(number);
 }
 
 void Warn(const char format[], ...)

@@ -22,6 +22,8 @@ const char *FailureMessage(void);
 PetscBool FailureIsShared(void);
 /* Prints the message once and shuts MPI down */
 ExitStatus FailureExit(PetscErrorCode error);
+/* Says that a signal has cut the run of a program short, and ends us by it */
+_Noreturn void FailureInterrupted(int number);
 
 /* One line on the standard error of rank 0 */
 void Warn(const char format[], ...) PETSC_ATTRIBUTE_FORMAT(1, 2);

@@ -1,7 +1,6 @@
 #include "plot.h"
 #include "io/output.h"
 #include "plotscript.h"
-#include "records.h"
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -13,11 +12,11 @@ static const char launcher[] = "import sys; sys.path[:] = filter(None, sys.path)
 static const char probe[]    = "import importlib.util; sys.exit(not importlib.util.find_spec('matplotlib'))";
 
 typedef struct {
-  const Plot   *plot;
-  const Study  *study;
-  const Result *results;
-  int           count;
-  char          cause[256];
+  const Plot  *plot;
+  RecordSource source;
+  const void  *list;
+  int          count;
+  char         cause[256];
 } Drawing;
 
 /* No shell is involved. The streams, if any, become the standard input, output and error. */
@@ -82,7 +81,7 @@ static const char *Draw(FILE *picture, void *context)
   const char *cause = "no room for a temporary file";
 
   if (data && log) {
-    RecordsWriteHistories(data, drawing->study, drawing->results, drawing->count);
+    RecordsWriteJSON(data, drawing->source, drawing->list, drawing->count);
     if (fflush(data) == 0 && lseek(fileno(data), 0, SEEK_SET) == 0)
       cause = RunPython(drawing->plot->python, plotScript, drawing->plot->format, streams) ? NULL : LastComplaint(log, drawing);
   }
@@ -91,9 +90,9 @@ static const char *Draw(FILE *picture, void *context)
   return cause;
 }
 
-PetscErrorCode PlotDraw(const Plot *plot, const Study *study, const Result results[], int count)
+PetscErrorCode PlotDraw(const Plot *plot, RecordSource source, const void *list, int count)
 {
-  Drawing drawing = {plot, study, results, count, ""};
+  Drawing drawing = {plot, source, list, count, ""};
 
   PetscFunctionBeginUser;
   PetscCall(OutputWrite(PETSC_COMM_WORLD, plot->path, Draw, &drawing));

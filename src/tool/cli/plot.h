@@ -1,8 +1,9 @@
-/* Convergence plots, drawn by the embedded plot.py */
+/* Plots of a comparison, drawn by the embedded plot.py */
 #ifndef KSPSHADOW_TOOL_PLOT_H
 #define KSPSHADOW_TOOL_PLOT_H
 
-#include "study.h"
+#include "arguments.h"
+#include "text/record.h"
 
 typedef struct {
   const char *path, *format;
@@ -11,6 +12,6 @@ typedef struct {
 
 /* Checks the file's name and finds a Python with matplotlib, before anything is solved */
 PetscErrorCode PlotPrepare(const Arguments *arguments, Plot *plot);
-PetscErrorCode PlotDraw(const Plot *plot, const Study *study, const Result results[], int count);
+PetscErrorCode PlotDraw(const Plot *plot, RecordSource source, const void *list, int count);
 
 #endif

@@ -1,8 +1,8 @@
-"""Draws the convergence of the solvers in `kspshadow compare -plot`.
+"""Draws the comparison of `kspshadow compare -plot`.
 
 usage: plot.py png|svg < results.json > picture
 
-The input is the ranked list of `compare -json`, each entry with a history of [products, seconds, residual].
+The input is the list of `compare -json`. For a system each entry has a history of [products, seconds, residual].
 """
 
 import json
@@ -120,11 +120,33 @@ def draw(results: list[Result]) -> Figure:
     return figure
 
 
+def draw_program(results: list[Result]) -> Figure:
+    """Bars for each run of a program. A run that did not finish is hatched, since its counts are only a part."""
+    figure = Figure(figsize=(11, 1.6 + 0.4 * len(results)), dpi=110, constrained_layout=True)
+    products, seconds = figure.subplots(1, 2, sharey=True)
+    for row, result in enumerate(results):
+        style = {
+            "color": BUILTIN_COLOURS[2] if result["builtin"] else COLOURS[0],
+            "hatch": "" if result["verdict"] == "finished" else "//",
+        }
+        products.barh(row, result["products"], **style)
+        seconds.barh(row, result["total_seconds"], alpha=0.3, **style)
+        seconds.barh(row, result["seconds"], **style)
+    labels = [label(rank, result | {"converged": result["verdict"] == "finished"}) for rank, result in enumerate(results)]
+    products.set(yticks=range(len(results)), yticklabels=labels, xlabel="products with A")
+    products.invert_yaxis()
+    seconds.set(xlabel="seconds in solves (pale: in all)")
+    figure.suptitle(plain(shorten(results[0]["program"], 100)))
+    return figure
+
+
 def main() -> None:
     # A personal matplotlibrc could send the labels through TeX
     matplotlib.rcdefaults()
     matplotlib.rcParams["svg.fonttype"] = "none"
-    draw(json.load(sys.stdin.buffer)).savefig(sys.stdout.buffer, format=sys.argv[1])
+    results = json.load(sys.stdin.buffer)
+    figure = draw_program(results) if "program" in results[0] else draw(results)
+    figure.savefig(sys.stdout.buffer, format=sys.argv[1])
 
 
 if __name__ == "__main__":

@@ -3,11 +3,11 @@
 #define KSPSHADOW_TOOL_RECORDS_H
 
 #include "study.h"
+#include "text/record.h"
 
-void RecordsPrintObject(const Study *study, const Result *result);
-void RecordsPrintList(const Study *study, const Result results[], int count);
-void RecordsPrintCSV(const Study *study, const Result results[], int count);
-/* The same list with each solver's history, as the plot script reads it */
-void RecordsWriteHistories(FILE *file, const Study *study, const Result results[], int count);
+/* As CSV if that was asked for, and otherwise as a JSON list or as one object */
+void RecordsPrint(const Results *results, PetscBool asList);
+/* A RecordSource of Results, as the plot script reads them */
+void ResultRecordWithHistory(Record *record, const void *list, int index);
 
 #endif

@@ -1,23 +1,6 @@
 #include "report.h"
+#include "console.h"
 #include "verdict.h"
-
-/* File names and solver names are the user's text */
-static void PETSC_ATTRIBUTE_FORMAT(1, 2) Line(const char format[], ...)
-{
-  char    line[OPTIONS_LINE_SIZE + 256];
-  va_list arguments;
-
-  va_start(arguments, format);
-  (void)vsnprintf(line, sizeof(line), format, arguments);
-  va_end(arguments);
-  MakePrintable(line);
-  if (PetscGlobalRank == 0) (void)puts(line);
-}
-
-static const char *Plural(long long count)
-{
-  return count == 1 ? "" : "s";
-}
 
 void ReportSetting(const Study *study)
 {
@@ -58,7 +41,8 @@ static void PrintTable(const Study *study, const Result results[], int count)
     char          place[16] = "", reductions[32] = "";
 
     if (trial->converged) Append(place, sizeof(place), "%d", i + 1);
-    if (study->ranks > 1) Append(reductions, sizeof(reductions), "%" PetscInt64_FMT, trial->reductions);
+    if (trial->reductions == TRIAL_UNKNOWN) Append(reductions, sizeof(reductions), "unknown");
+    else if (study->ranks > 1) Append(reductions, sizeof(reductions), "%" PetscInt64_FMT, trial->reductions);
     if (result->aborted) Line("%3s  %-*s  %-9s %8s %10s %7s %10s %13s  %s", "", width, result->name, origin, "-", "-", "-", "-", "-", Verdict(result));
     else
       Line("%3s  %-*s  %-9s %8" PetscInt64_FMT " %10.*f %7" PetscInt_FMT " %10s %13.2e  %s", place, width, result->name, origin, trial->products,

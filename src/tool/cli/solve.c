@@ -34,8 +34,7 @@ PetscErrorCode CommandSolve(const Arguments *arguments, ExitStatus *status)
   PetscCall(StudyConclude(&study));
   if (out) PetscCall(Save(out, x, &result));
 
-  if (arguments->own[OPTION_JSON]) RecordsPrintObject(&study, &result);
-  else if (arguments->own[OPTION_CSV]) RecordsPrintCSV(&study, &result, 1);
+  if (arguments->own[OPTION_JSON] || arguments->own[OPTION_CSV]) RecordsPrint(&(Results){&study, &result, 1}, PETSC_FALSE);
   else if (!study.pcFailed) ReportSolve(&study, &result);
   *status = result.trial.converged ? STATUS_SOLVED : STATUS_UNSOLVED;
 

@@ -133,6 +133,7 @@ PetscErrorCode StudyRun(const Study *study, KSP ksp, Vec x, const char label[], 
 
   PetscFunctionBeginUser;
   result->samples = 0;
+  PetscCall(PetscStrncpy(result->rhsOrigin, study->system.rhsOrigin, sizeof(result->rhsOrigin)));
   PetscCall(SolverIsOurs(ksp, &result->ours));
   PetscCall(KSPGetTolerances(ksp, &result->rtol, NULL, NULL, NULL));
   error = TrialRun(&study->system, ksp, x, watch.record || watch.terminal ? &watcher : NULL, &result->trial);

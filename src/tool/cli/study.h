@@ -21,6 +21,7 @@ typedef struct {
 
 typedef struct {
   char        name[SOLVER_MAX_NAME]; /* as the user gave it */
+  char        rhsOrigin[SYSTEM_ORIGIN_SIZE];
   Solver      solver;
   PetscBool   ours;
   PetscBool   aborted; /* ended in an error, whose text is the message */
@@ -32,6 +33,12 @@ typedef struct {
   Sample     *history;      /* kept on rank 0 for a plot */
   size_t      samples, capacity;
 } Result;
+
+typedef struct {
+  const Study *study;
+  Result      *result;
+  int          count;
+} Results;
 
 /* Loads the system and creates the preconditioner */
 PetscErrorCode StudyOpen(const Arguments *arguments, Study *study);

@@ -1,8 +1,5 @@
-#ifndef _GNU_SOURCE
-  #define _GNU_SOURCE /* NOLINT: the C library's name for what declares dladdr() */
-#endif
 #include "verdict.h"
-#include <dlfcn.h>
+#include "launch/options.h"
 
 PetscBool IsFalseConvergence(const Result *result)
 {
@@ -41,31 +38,6 @@ const char *Verdict(const Result *result)
   }
 }
 
-static void AppendWord(char line[], const char word[])
-{
-  static const char safe[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+,-./:=@_";
-  const char       *quote  = word[0] && !word[strspn(word, safe)] ? "" : "'";
-
-  Append(line, OPTIONS_LINE_SIZE, "%s%s", line[0] ? " " : "", quote);
-  for (const char *c = word; *c; c++) Append(line, OPTIONS_LINE_SIZE, *c == '\'' ? "%c\\''" : "%c", *c);
-  Append(line, OPTIONS_LINE_SIZE, "%s", quote);
-}
-
-/* The plugin that this program has loaded, under the unversioned name from which PETSc derives its load hook */
-static void AppendLibrary(char line[])
-{
-  const KSPShadowTypeInfo *types;
-  PetscInt                 count;
-  Dl_info                  info;
-  char                    *path, library[PETSC_MAX_PATH_LEN] = "";
-
-  if (KSPShadowGetTypes(&count, &types) || !dladdr(types, &info) || !(path = realpath(info.dli_fname, NULL))) return;
-  Append(library, sizeof(library), "%.*s/libkspshadow.so", (int)(strrchr(path, '/') - path), path);
-  free(path);
-  AppendWord(line, "-dll_append");
-  AppendWord(line, library);
-}
-
 static PetscBool SolverSets(const Solver *solver, const char option[])
 {
   for (int i = 0; i < solver->count; i++) {
@@ -102,16 +74,20 @@ void OptionsLine(const Study *study, const Result *result, char line[OPTIONS_LIN
   const Arguments *arguments = study->arguments;
   const Solver    *solver    = &result->solver;
   PetscBool        keep      = PETSC_FALSE;
+  char             plugin[PETSC_MAX_PATH_LEN];
 
   line[0] = '\0';
-  if (result->ours) AppendLibrary(line);
+  if (result->ours && FindPlugin(plugin)) {
+    AppendShellWord(line, OPTIONS_LINE_SIZE, "-dll_append");
+    AppendShellWord(line, OPTIONS_LINE_SIZE, plugin);
+  }
   for (int i = 0; i < solver->count; i++) {
-    AppendWord(line, solver->settings[i].option);
-    AppendWord(line, solver->settings[i].value);
+    AppendShellWord(line, OPTIONS_LINE_SIZE, solver->settings[i].option);
+    AppendShellWord(line, OPTIONS_LINE_SIZE, solver->settings[i].value);
   }
   for (int i = 1; i < arguments->petscCount; i++) {
     if (IsOption(arguments->petsc[i])) keep = Matters(result, arguments->petsc[i]);
-    if (keep) AppendWord(line, arguments->petsc[i]);
+    if (keep) AppendShellWord(line, OPTIONS_LINE_SIZE, arguments->petsc[i]);
   }
   /* The program's defaults, where they are not PETSc's */
   if (!result->ours && result->side == PC_RIGHT && !strstr(line, " -ksp_pc_side ")) Append(line, OPTIONS_LINE_SIZE, " -ksp_pc_side right");

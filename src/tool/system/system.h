@@ -5,15 +5,16 @@
 #include <kspshadow.h>
 #include <petscversions.h>
 
-#define SYSTEM_DEFAULT "gallery:convection3d"
+#define SYSTEM_DEFAULT     "gallery:convection3d"
+#define SYSTEM_ORIGIN_SIZE 128
 
 typedef struct {
   Mat        A; /* AIJ, with every diagonal entry stored */
   Vec        b;
   PetscInt   n;
-  PetscInt64 nonzeros;       /* without the zeros added on the diagonal */
-  PetscInt64 addedDiagonal;  /* how many those are */
-  char       rhsOrigin[128]; /* where b comes from, in words */
+  PetscInt64 nonzeros;                      /* without the zeros added on the diagonal */
+  PetscInt64 addedDiagonal;                 /* how many those are */
+  char       rhsOrigin[SYSTEM_ORIGIN_SIZE]; /* where b comes from, in words */
 } System;
 
 /* source is a file or gallery:NAME[:key=value,...]. b is the problem's own, the vector after a binary matrix, or A*1. */

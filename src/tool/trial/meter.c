@@ -4,6 +4,7 @@
   those inside a multigrid cycle. PETSc's operations take no context, so the state is static and solves cannot nest.
 */
 #include "meter.h"
+#include "reductions.h"
 #include <petsc/private/matimpl.h>
 #include <petsc/private/pcimpl.h>
 #include <petsc/private/vecimpl.h>
@@ -19,18 +20,10 @@ static struct {
   Trial              *trial;
   const TrialWatcher *watcher;
   PetscReal           rhsNorm;
-  PetscLogDouble      start, pcReductions;
+  PetscLogDouble      start;
+  PetscInt64          pcReductions;
   PetscBool           insidePC;
 } meter;
-
-static PetscLogDouble Reductions(void)
-{
-#if defined(PETSC_USE_LOG)
-  return petsc_allreduce_ct;
-#else
-  return 0;
-#endif
-}
 
 static PetscErrorCode CountProduct(MatProduct product, Mat A, Vec x, Vec y)
 {
@@ -52,13 +45,13 @@ static PetscErrorCode CountProduct(MatProduct product, Mat A, Vec x, Vec y)
 
 static PetscErrorCode ApplyUncounted(PCProduct apply, PC pc, Vec x, Vec y)
 {
-  const PetscLogDouble before = Reductions();
+  const PetscInt64 before = ReductionsCount();
 
   PetscFunctionBeginUser;
   meter.insidePC = PETSC_TRUE;
   PetscCall(apply(pc, x, y));
   meter.insidePC = PETSC_FALSE;
-  meter.pcReductions += Reductions() - before;
+  meter.pcReductions += ReductionsCount() - before;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,7 +113,10 @@ static void Detach(Mat A, PC pc, Vec x)
 PetscErrorCode MeterSolve(KSP ksp, Vec b, Vec x, const TrialWatcher *watcher, Trial *trial)
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)ksp);
-  PetscLogDouble end, reductions;
+  PetscLogDouble end;
+  PetscInt64     reductions;
+  PetscMPIInt    ranks;
+  PetscBool      countable;
   PetscErrorCode error;
   Mat            A;
   PC             pc;
@@ -132,19 +128,24 @@ PetscErrorCode MeterSolve(KSP ksp, Vec b, Vec x, const TrialWatcher *watcher, Tr
   meter.ksp     = ksp;
   meter.trial   = trial;
   meter.watcher = watcher;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  /* This norm also shows whether PETSc's reductions pass through our count */
+  PetscCall(PetscObjectStateIncrease((PetscObject)b));
+  reductions = ReductionsCount();
   PetscCall(VecNorm(b, NORM_2, &meter.rhsNorm));
+  countable = (PetscBool)(ranks == 1 || ReductionsCount() > reductions);
   /* Forget the cached norm, which would spare the solver a reduction, and hangs PETSc 3.18 when a PC fails on some ranks */
   PetscCall(PetscObjectStateIncrease((PetscObject)b));
   PetscCallMPI(MPI_Barrier(comm));
 
-  reductions = Reductions();
+  reductions = ReductionsCount();
   PetscCall(PetscTime(&meter.start));
   Attach(A, pc, x);
   error = KSPSolve(ksp, b, x);
   Detach(A, pc, x);
   PetscCall(error);
   PetscCall(PetscTime(&end));
-  trial->reductions = (PetscInt64)(Reductions() - reductions - meter.pcReductions);
+  trial->reductions = countable ? ReductionsCount() - reductions - meter.pcReductions : TRIAL_UNKNOWN;
   trial->seconds    = end - meter.start;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &trial->seconds, 1, MPI_DOUBLE, MPI_MAX, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
