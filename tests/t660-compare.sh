@@ -5,11 +5,6 @@
 program=$(realpath "$BUILD/bin/kspshadow")
 small=gallery:tilted:m=12
 
-# json EXPRESSION: evaluates Perl on the list @r in $out
-json() {
-  perl -MJSON::PP -0777 -CO -e 'my @r = @{decode_json(<STDIN>)}; print join " ", eval $ARGV[0]; die $@ if $@' "$1" <<<"$out"
-}
-
 # shellcheck disable=SC2016 # the dollars are Perl's
 check_records() {
   run mpi 2 "$program" compare $small -json

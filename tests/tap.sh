@@ -98,6 +98,12 @@ field() {
   printf '%s\n' "$out" | sed -n "s/^$1: *//p"
 }
 
+# json EXPRESSION: evaluates Perl on the list @r in $out
+# shellcheck disable=SC2016
+json() {
+  printf '%s\n' "$out" | perl -MJSON::PP -0777 -CO -e 'my @r = @{decode_json(<STDIN>)}; print join " ", eval $ARGV[0]; die $@ if $@' "$1"
+}
+
 # mpi RANKS COMMAND...: on fewer ranks if MAX_RANKS says so, but a parallel run stays one
 mpi() {
   tap_ranks=$1

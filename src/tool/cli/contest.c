@@ -163,11 +163,11 @@ static PetscErrorCode Enter(const char name[], Entrant *entrant)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Another solver would fare no better if the first was not even reached */
+/* Another solver would fare no better if the program ignored the first */
 static PetscErrorCode CheckReached(const Entrant *first)
 {
   PetscFunctionBeginUser;
-  PetscCheck(first->fate != FATE_UNUSED || first->counts.solves, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s", first->message);
+  PetscCheck(first->fate != FATE_UNUSED, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s", first->message);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -186,8 +186,7 @@ PetscErrorCode CommandComparePrograms(const Arguments *arguments, const Program 
   PetscCall(Prepare(arguments, program, &contest));
   if (own[OPTION_PLOT]) PetscCall(PlotPrepare(arguments, &plot));
 
-  Warn("%s will run %d time%s, once for each solver, and each run writes whatever files the program writes", program->argv[0], lineup.count,
-       Plural(lineup.count));
+  Warn("the program will run %d time%s, once for each solver, and write its files each time", lineup.count, Plural(lineup.count));
   for (; standings.count < lineup.count; standings.count++) {
     contest.label[0] = '\0';
     Append(contest.label, sizeof(contest.label), "[%d/%d] %s", standings.count + 1, lineup.count, lineup.name[standings.count]);

@@ -1,0 +1,96 @@
+#!/usr/bin/env bash
+# kspshadow compare -- PROGRAM: its counts against -log_view, its verdicts, and the line to paste.
+# shellcheck disable=SC2016 # the dollars are for Perl and for the shells that the tests start
+. tests/tap.sh
+. tests/t680-programs/common.sh
+
+# The runs, by solver, whose counts differ from those of -log_view in their own output
+differing='map $_->{solver}, grep { my %n = $_->{output} =~ /^(KSPSolve|MatMult|PCApply) +(\d+) /mg;
+  "@n{qw(KSPSolve MatMult PCApply)}" ne "@$_{qw(solves products pc_applications)}" } @r'
+
+if sources=$(scripts/find-examples.sh "$(package --variable=petsc_prefix)") && ! is_complex; then
+  # shellcheck disable=SC2046 # several flags
+  compile "$sources/snes/tutorials/ex19.c" "$tmp/ex19" -w $(package --variable=petsc_cflags) $(package --variable=petsc_libs)
+  for ranks in 1 2; do
+    # The default line search makes products of its own, and block Jacobi has inner solves
+    run "$program" compare -types shadow,gmres -json -- "${launcher[@]}" -n $ranks "$tmp/ex19" -da_refine 3 -snes_linesearch_type basic -pc_type sor -log_view
+    is "$status $(json 'sort map "@$_{qw(type solves failed ranks)}", @r')" "0 gmres 2 0 $ranks shadow 2 0 $ranks" "ex19 makes two solves on $ranks ranks"
+    is "[$(json "$differing")]" "[]" "with the counts of -log_view"
+  done
+  for pc in mg fieldsplit; do
+    run "$program" compare -types fgmres -json -- "$tmp/ex19" -da_refine 2 -pc_type $pc -ksp_converged_reason
+    iterations=$(json '$r[0]{output} =~ /iterations (\d+)\n.*iterations (\d+)\n/ && $1 + $2')
+    is "$(json '@{$r[0]}{qw(solves iterations products pc_applications)}')" "2 $iterations $iterations $iterations" "the work inside $pc is not counted"
+  done
+elif is_complex; then
+  skip ex19 "it is real"
+else
+  skip_missing ex19 "the package of PETSc's examples"
+fi
+
+run "$program" compare -types idrs:s=2,bcgs -pc_type jacobi -json -- "$app" -own_log
+is "$(json 'scalar @r') [$(json "$differing")]" "2 []" "a program that starts PETSc's log itself is counted, and keeps its log"
+is "$(json 'scalar grep 0 < $_->{seconds} && $_->{seconds} + $_->{setup_seconds} < $_->{total_seconds}, @r')" 2 "the solves are a part of the whole run"
+like "$(head -n 1 <<<"$err")" 'will run 2 times' "the user is told beforehand"
+run "$program" compare -types gmres -json -- "${launcher[@]}" -n 2 "$app" -each_rank -transposed
+is "$(json '$r[0]{solves}')" 6 "transposed solves count, and so do those of each rank alone"
+
+if python=$(python_with petsc4py) && [[ ${CFLAGS:-} != *-fsanitize=* ]] && "$program" run -- "$python" -c 'from petsc4py import PETSc' 2>&1 | grep -q KSPSolve; then
+  run "$program" compare -types shadow,gmres -json -- "$python" tests/t680-programs/app.py
+  is "$status $(json 'map $_->{solves}, @r') [$(json "$differing")]" "0 2 2 []" "a petsc4py script that keeps its arguments from PETSc is counted"
+elif [[ -n $python || -n ${PETSC_DIR:-} ]]; then
+  skip petsc4py "there is none for this build"
+else
+  skip_missing petsc4py python3-petsc4py
+fi
+
+moody='case $PETSC_OPTIONS in *bcgs*) echo last words; ulimit -c 0; kill -SEGV $$ ;; *tfqmr*) exec "$0" -solves 4 ;; *cgs*) exec "$0" -ksp_type gmres ;; esac; exec "$0"'
+run "$program" compare -types bcgs,gmres:max_it=1,shadow,cgs,tfqmr,gmres -pc_type none -patience 0 -logs "$tmp/logs" -- sh -c "$moody" "$app"
+is "$status $(sed -En 's/^ +([a-z]+[^ ]*) +PETSc .*[0-9]  //p' <<<"$out" | paste -sd/)" "0 solves failed/crashed/solver not used" "failures are marked, and come last"
+like "$out" '^ +[123]  tfqmr +PETSc +4 .*OTHER NUMBER OF SOLVES$' "so is another number of solves"
+like "$out" '^ +\| last words$' "a crash shows its last lines"
+is "$(cat "$tmp/logs/1-bcgs.log") $(find "$tmp/logs" -type f | wc -l)" "last words 6" "-logs keeps every run's output"
+
+mkdir "$tmp/cwd"
+run env -C "$tmp/cwd" "$program" compare -types idrs:s=3 -prefix st_ -say 'two words' -- "$app" -own_prefix st_ -st_ksp_view
+is "$(find "$tmp/cwd" "$TMPDIR" -type f)" "" "otherwise no file is left"
+run sh -c "$(tail -n 1 <<<"$out")"
+is "$status $(grep -c '^  type: idrs\|^says \[two words\]' <<<"$out")" "0 4" "the last line runs the program with the winner"
+
+echo '=1+"$\frac{$"' >"$tmp/input"
+out=$("$program" compare -types gmres,bcgs -json -- sh -c 'cat; exec "$0" >/dev/null' "$app" <"$tmp/input" 2>/dev/null)
+is "$(json 'map $_->{output} =~ s/\n//r, @r')" "$(cat "$tmp/input") $(cat "$tmp/input")" "every run reads the same input, and its output stays text"
+run "$program" compare -types gmres:max_it=1 -pc_type none -csv -- "$app"
+like "$status $(wc -l <<<"$out") $out" '^1 2 type,solver,.*,solves,failed,' "-csv, and status 1 if no run is sound"
+if python=$(python_with matplotlib); then
+  run env KSPSHADOW_PYTHON="$python" "$program" compare -types gmres -plot "$tmp/plot.svg" -- "$app" -say '$\frac{$<b>'
+  like "$status $(tr -d '\n' <"$tmp/plot.svg")" '^0 .*gmres \(PETSc\).*\$\\frac\{\$&lt;b&gt;' "-plot draws the runs, with the command as text"
+else
+  skip_missing -plot python3-matplotlib
+fi
+
+# refuses REGEX ARGUMENT...
+refuses() {
+  run "$program" compare "${@:2}"
+  like "$status [$out] $(grep -c '\[2/' <<<"$err") $(tail -n 1 <<<"$err")" "^2 \[\] 0 kspshadow: .*$1" "refuses: $1"
+}
+refuses 'cannot run' -- "$tmp/absent"
+refuses 'not a PETSc program' -- true
+refuses 'Try -prefix flow_' -- "$app" -own_prefix flow_
+refuses '-3' -types gmres,idrs:s=-3 -- "$app"
+refuses '-patience must be' -patience 0.5 -- "$app"
+refuses '-rhs is not an option of compare with a program' -rhs b.mtx -- "$app"
+run mpi 2 "$program" compare -- "$app"
+like "$status $err" '^2 kspshadow: put mpiexec after the --' "mpiexec belongs to the program"
+
+if [[ -d /proc/self ]]; then
+  run "$program" compare -types gmres,bcgs -patience 1 -json -- sh -c 'case $PETSC_OPTIONS in *bcgs*) exec "$@" ;; esac; exec "$0"' "$app" "${leaver[@]}" wait
+  is "$status $(json 'map $_->{verdict}, @r')" "0 finished stopped" "a run that does not end is stopped"
+  nothing_left "and leaves nothing behind"
+  interrupted INT "$program" compare -- "${leaver[@]}" wait
+  like "$status $(tail -n 1 <<<"$err")" '^130 kspshadow: interrupted' "an interrupt ends the comparison"
+  nothing_left "and leaves nothing behind"
+else
+  skip "stops and interrupts" "there is no /proc"
+fi
+done_testing
