@@ -58,7 +58,7 @@ $(LIBRARY): $(LIBRARY_FILE)
 endif
 
 $(PROGRAM): $(TOOL_OBJECTS) $(LIBRARY)
-	$(call step,LINK) $(LINK) $^ '-Wl,-rpath,$$ORIGIN/../lib' $(PETSC_LIBS) $(ZLIB_LIBS) -o $@
+	$(call step,LINK) $(LINK) $^ '-Wl,-rpath,$$ORIGIN/../lib' $(PETSC_LIBS) $(ZLIB_LIBS) -ldl -o $@
 
 $(BUILD)/obj/libtests.a: $(TEST_SUPPORT)
 $(BUILD)/obj/libbench.a: $(TEST_SUPPORT) $(BENCH_SUPPORT)
@@ -69,6 +69,6 @@ $(BUILD)/obj/libtests.a $(BUILD)/obj/libbench.a: $(BUILD)/sources
 $(TEST_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(PLUGIN_OBJECTS) $(BUILD)/obj/libtests.a
 $(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/benchmarks/%.o $(PLUGIN_OBJECTS) $(BUILD)/obj/libbench.a
 $(TEST_PROGRAMS) $(BENCH_PROGRAMS):
-	$(call step,LINK) $(LINK) $^ $(PETSC_LIBS) $(LAPACK_LIBS) $(ZLIB_LIBS) -o $@
+	$(call step,LINK) $(LINK) $^ $(PETSC_LIBS) $(LAPACK_LIBS) $(ZLIB_LIBS) -ldl -o $@
 
 -include $(patsubst %.c,$(BUILD)/obj/%.d,$(C_SOURCES))
