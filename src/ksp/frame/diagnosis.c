@@ -5,22 +5,30 @@ typedef struct {
   const char *advice; /* NULL for that on the method */
 } Words;
 
+#define MAKE_CONSISTENT "check b and the null space; MatSetTransposeNullSpace() makes PETSc remove the inconsistent part of b"
+
 static const Words words[] = {
-    [CAUSE_NONE]            = {"", ""},
-    [CAUSE_FLOOR]           = {"the tolerance is below the rounding error of b - Ax, which the residual has reached",
-                               "loosen -ksp_rtol or -ksp_atol, or scale the system better; more iterations cannot help"},
-    [CAUSE_ITERATION_LIMIT] = {"the iteration limit was reached", "raise -ksp_max_it or use a stronger preconditioner"},
-    [CAUSE_DIVERGENCE]      = {"the residual grew past the divergence tolerance", NULL},
-    [CAUSE_PC_FAILED]       = {"the preconditioner failed",
-                               "use another -pc_type, or for a zero pivot -pc_factor_shift_type nonzero (-sub_pc_factor_shift_type on several ranks)"},
-    [CAUSE_NONFINITE]       = {"a vector holds Inf or NaN",
-                               "check the right-hand side, the initial guess, the operator and the preconditioner, and that the system has "
-                                     "a solution; -fp_trap finds the first bad operation"},
-    [CAUSE_TEST]            = {"the convergence test reported a failure", NULL},
-    [CAUSE_BREAKDOWN]       = {"the method broke down, and restarts did not get past it. What vanished was ", NULL},
-    [CAUSE_DRIFT]           = {"the true residual does not follow the recurrence, and restarts did not bring it to the tolerance",
-                               "check that the preconditioner is a fixed linear operator (an inner Krylov solve is not) and that the system has a solution"},
-    [CAUSE_OVERFLOW]        = {"the recurrence overflowed, and restarts did not get past it", NULL},
+    [CAUSE_NONE] = {"", ""},
+    [CAUSE_DOMINANT_ROWS] =
+        {"the norm of b - Ax met the tolerance, but it may mislead: some rows far larger than the rest, such as penalty rows, dominate it",
+         "use a preconditioner and set neither -ksp_pc_side nor -ksp_norm_type, so that the preconditioned residual is tested too, or scale the rows"},
+    [CAUSE_SLIGHTLY_INCONSISTENT] = {"the system is singular and b is slightly inconsistent: the residual is about the least possible, and above the tolerance",
+                                     MAKE_CONSISTENT},
+    [CAUSE_INCONSISTENT]          = {"the system is singular and b is inconsistent: much of it lies outside the range of the operator", MAKE_CONSISTENT},
+    [CAUSE_FLOOR]                 = {"the tolerance is below the rounding error of b - Ax, which the residual has reached",
+                                     "loosen -ksp_rtol or -ksp_atol, or scale the system better; more iterations cannot help"},
+    [CAUSE_ITERATION_LIMIT]       = {"the iteration limit was reached", "raise -ksp_max_it or use a stronger preconditioner"},
+    [CAUSE_DIVERGENCE]            = {"the residual grew past the divergence tolerance", NULL},
+    [CAUSE_PC_FAILED]             = {"the preconditioner failed",
+                                     "use another -pc_type, or for a zero pivot -pc_factor_shift_type nonzero (-sub_pc_factor_shift_type on several ranks)"},
+    [CAUSE_NONFINITE]             = {"a vector holds Inf or NaN",
+                                     "check the right-hand side, the initial guess, the operator and the preconditioner, and that the system has "
+                                                 "a solution; -fp_trap finds the first bad operation"},
+    [CAUSE_TEST]                  = {"the convergence test reported a failure", NULL},
+    [CAUSE_BREAKDOWN]             = {"the method broke down, and restarts did not get past it. What vanished was ", NULL},
+    [CAUSE_DRIFT]                 = {"the true residual does not follow the recurrence, and restarts did not bring it to the tolerance",
+                                     "check that the preconditioner is a fixed linear operator (an inner Krylov solve is not) and that the system has a solution"},
+    [CAUSE_OVERFLOW]              = {"the recurrence overflowed, and restarts did not get past it", NULL},
 };
 
 static const char *Advise(const Ending *ending)

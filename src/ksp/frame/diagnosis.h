@@ -6,8 +6,11 @@
 #include <petscversions.h>
 
 typedef enum {
-  CAUSE_NONE, /* the convergence test was satisfied */
+  CAUSE_NONE,          /* the convergence test was satisfied */
+  CAUSE_DOMINANT_ROWS, /* likewise, but by a norm that sees only some rows */
   CAUSE_FLOOR,
+  CAUSE_SLIGHTLY_INCONSISTENT,
+  CAUSE_INCONSISTENT,
   CAUSE_ITERATION_LIMIT,
   CAUSE_DIVERGENCE,
   CAUSE_PC_FAILED,

@@ -1,9 +1,6 @@
 #include "operator.h"
 #include "scaling.h"
 
-/* In vector updates, for work that logs no flops. It is about one cycle of algebraic multigrid on a stencil. */
-#define UNKNOWN_COST 50
-
 #define NO_ADJOINT \
   "KSP type %s needs the transpose of the %s, and has none. Use a transpose-free type, such as " KSPSHADOW ", " KSPSHADOW_QMRCGSTAB " or " KSPSHADOW_CSCGSTAB
 
@@ -42,8 +39,11 @@ PetscErrorCode OperatorInspect(Operator *op, KSP ksp, PetscBool needsTranspose)
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp->pc, PCNONE, &identity));
   PetscCall(MatGetNullSpace(op->A, &nullSpace));
   PetscCall(MatGetTransposeNullSpace(op->A, &transposeNullSpace));
-  op->left  = (PetscBool)(ksp->pc_side == PC_LEFT && (!identity || nullSpace || transposeNullSpace));
-  op->right = (PetscBool)(ksp->pc_side == PC_RIGHT && !identity);
+  op->left      = (PetscBool)(ksp->pc_side == PC_LEFT && (!identity || nullSpace || transposeNullSpace));
+  op->right     = (PetscBool)(ksp->pc_side == PC_RIGHT && !identity);
+  op->projected = NULL;
+  if (ksp->pc_side == PC_RIGHT && !(nullSpace && transposeNullSpace)) op->projected = ksp->transpose_solve ? transposeNullSpace : nullSpace;
+  PetscCall(CostBeginSolve(&op->cost, op->A, (PetscBool)!identity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,9 +63,17 @@ void OperatorSetDegree(Operator *op, PetscInt degree)
   op->degree = degree;
 }
 
+/* Between two runs, moves a right preconditioner to the left */
+void OperatorTurnLeft(Operator *op)
+{
+  op->left  = PETSC_TRUE;
+  op->right = op->gauged = PETSC_FALSE;
+  op->scale              = 1;
+}
+
 void OperatorReset(Operator *op)
 {
-  op->cost = 0;
+  op->cost = (Cost){0};
 }
 
 /* These two raise the result's state because writing to the parts of a nest vector leaves the cached norm of the whole */
@@ -99,13 +107,17 @@ PetscErrorCode OperatorRemoveNullSpace(Operator *op, Vec correction)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The flops that A and M logged in one product */
-typedef struct {
-  PetscScalar matrix, pc;
-} Flops;
+/* Takes a product or a residual less its part in the null space, if the operator is projected */
+PetscErrorCode OperatorProject(Operator *op, Vec v)
+{
+  PetscFunctionBegin;
+  if (!op->projected) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SweepRun(op->sweep));
+  PetscCall(MatNullSpaceRemove(op->projected, v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-/* Applies B. If asked, the flops of all ranks arrive with the next reduction. */
-static PetscErrorCode Apply(Operator *op, Vec v, Vec Bv, Flops *flops)
+static PetscErrorCode Apply(Operator *op, Vec v, Vec Bv)
 {
   PetscLogDouble start, before, after, end;
 
@@ -117,39 +129,20 @@ static PetscErrorCode Apply(Operator *op, Vec v, Vec Bv, Flops *flops)
   PetscCall(PetscGetFlops(&after));
   if (op->left) PetscCall(OperatorApplyPC(op, op->scratch, Bv));
   PetscCall(PetscGetFlops(&end));
-  if (flops) PetscCall(SweepTally(op->sweep, (PetscReal)(after - before), &flops->matrix));
-  if (flops) PetscCall(SweepTally(op->sweep, (PetscReal)((before - start) + (end - after)), &flops->pc));
+  PetscCall(OperatorProject(op, Bv));
+  PetscCall(CostCount(&op->cost, op->sweep, op->ksp->pc, after - before, (before - start) + (end - after)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An operator or preconditioner in the user's own code may log only a small part of its work */
-static PetscErrorCode EstimateCost(Operator *op, const Flops *flops)
-{
-  const PetscReal updateFlops = (PetscReal)(2 * SCALAR_PARTS * SCALAR_PARTS) * (PetscReal)PetscMax(op->size, 1);
-  PetscReal       matrix = PetscRealPart(flops->matrix) / updateFlops, pc = PetscRealPart(flops->pc) / updateFlops;
-  PetscBool       shellMatrix, shellPC;
-
-  PetscFunctionBegin;
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)op->A, &shellMatrix, MATSHELL, MATMFFD, "python", ""));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)op->ksp->pc, &shellPC, PCSHELL, "python", ""));
-  if (shellMatrix || matrix == 0) matrix = PetscMax(matrix, UNKNOWN_COST);
-  if (shellPC || (pc == 0 && (op->left || op->right))) pc = PetscMax(pc, UNKNOWN_COST);
-  op->cost          = matrix + pc;
-  op->unwindingCost = op->right ? pc : 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The first product of a solve is with the residual, of norm rnorm. It shows the cost of B and whether its powers would overflow. */
+/* The first product of a solve is with the residual, of norm rnorm. It shows whether the powers of B would overflow. */
 PetscErrorCode OperatorMult(Operator *op, Vec v, Vec Bv, PetscReal rnorm, PetscBool *nonfinite)
 {
-  Flops flops;
-
   PetscFunctionBegin;
   *nonfinite = PETSC_FALSE;
-  PetscCall(Apply(op, v, Bv, op->gauged ? NULL : &flops));
+  PetscCall(Apply(op, v, Bv));
   if (!op->gauged) {
     PetscCall(Normalise(op->sweep, Bv, op->degree, &rnorm, &op->scale));
-    PetscCall(EstimateCost(op, &flops));
+    CostUpdate(&op->cost);
     op->gauged = PETSC_TRUE;
     *nonfinite = PetscIsInfOrNanReal(rnorm);
   } else if (op->scale != 1) PetscCall(SweepSet(op->sweep, Bv, {op->scale, Bv}));
@@ -159,12 +152,11 @@ PetscErrorCode OperatorMult(Operator *op, Vec v, Vec Bv, PetscReal rnorm, PetscB
 /* Spends a product to estimate its cost */
 PetscErrorCode OperatorProbe(Operator *op, Vec v, Vec Bv)
 {
-  Flops flops;
-
   PetscFunctionBegin;
-  PetscCall(Apply(op, v, Bv, &flops));
+  if (op->left || op->right) PetscCall(OperatorApplyPC(op, v, Bv)); /* which may do part of its set-up */
+  PetscCall(Apply(op, v, Bv));
   PetscCall(SweepReduce(op->sweep));
-  PetscCall(EstimateCost(op, &flops));
+  CostUpdate(&op->cost);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,6 +169,12 @@ static PetscErrorCode ExplainTranspose(const Operator *op, const char what[], Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* M^T v, without the projection that KSP_PCApplyTranspose() adds on the left: that is no part of the adjoint */
+static PetscErrorCode ApplyPCTranspose(const Operator *op, Vec v, Vec MTv)
+{
+  return ExplainTranspose(op, "preconditioner", op->ksp->transpose_solve ? PCApply(op->ksp->pc, v, MTv) : PCApplyTranspose(op->ksp->pc, v, MTv));
+}
+
 /* B^H v = conj(B^T conj(v)), which unlike PETSc's Hermitian products allocates nothing */
 PetscErrorCode OperatorMultAdjoint(Operator *op, Vec v, Vec BHv)
 {
@@ -184,14 +182,16 @@ PetscErrorCode OperatorMultAdjoint(Operator *op, Vec v, Vec BHv)
 
   PetscFunctionBegin;
   op->products++;
-  /* On the left B ends by projecting out the null space, so its adjoint starts with that. No inner product sees the change to v. */
+  /* Where B ends by projecting out the null space, its adjoint starts with that. No inner product sees the change to v. */
   if (op->left) PetscCall(ksp->transpose_solve ? KSP_RemoveNullSpaceTranspose(ksp, v) : KSP_RemoveNullSpace(ksp, v));
+  PetscCall(OperatorProject(op, v));
   PetscCall(VecConjugate(v));
-  if (op->left) PetscCall(ExplainTranspose(op, "preconditioner", KSP_PCApplyTranspose(ksp, v, op->scratch)));
+  if (op->left) PetscCall(ApplyPCTranspose(op, v, op->scratch));
   PetscCall(ExplainTranspose(op, "operator", KSP_MatMultTranspose(ksp, op->A, op->left ? op->scratch : v, op->right ? op->scratch : BHv)));
-  if (op->right) PetscCall(ExplainTranspose(op, "preconditioner", KSP_PCApplyTranspose(ksp, op->scratch, BHv)));
+  if (op->right) PetscCall(ApplyPCTranspose(op, op->scratch, BHv));
   PetscCall(VecConjugate(v));
   PetscCall(VecConjugate(BHv));
+  PetscCall(OperatorProject(op, BHv)); /* a part that never falls would in the end swamp the rest */
   if (op->scale != 1) PetscCall(SweepSet(op->sweep, BHv, {op->scale, BHv}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 #define KSPSHADOW_OPERATOR_H
 
 #include <petsc/private/kspimpl.h>
+#include "cost.h"
 #include "pool.h"
 
 typedef struct {
@@ -15,22 +16,26 @@ typedef struct {
   PetscBool differenced; /* a product is a finite difference, with half the digits */
   PetscInt  products;    /* of this solve */
 
+  /* With only the null space of A known, products and residuals are taken less their part in it. That system is consistent whatever b is. */
+  MatNullSpace projected;
+
   PetscInt  degree; /* the highest power of B in one of the method's vectors */
   PetscBool gauged;
   PetscReal scale; /* the method sees scale B; a power of 2, and nearly always 1 */
 
-  PetscReal cost;          /* of a product, in vector updates; 0 until one was made */
-  PetscReal unwindingCost; /* of the preconditioner that turns y into x; 0 if none does */
+  Cost cost;
 } Operator;
 
 PetscErrorCode OperatorPrepare(Operator *, KSP, Pool *);
 PetscErrorCode OperatorInspect(Operator *, KSP, PetscBool needsTranspose);
 void           OperatorSetDegree(Operator *, PetscInt);
+void           OperatorTurnLeft(Operator *);
 void           OperatorReset(Operator *);
 
 PetscErrorCode OperatorApplyMatrix(Operator *, Vec v, Vec Av);
 PetscErrorCode OperatorApplyPC(Operator *, Vec v, Vec Mv);
 PetscErrorCode OperatorRemoveNullSpace(Operator *, Vec correction);
+PetscErrorCode OperatorProject(Operator *, Vec);
 PetscErrorCode OperatorMult(Operator *, Vec v, Vec Bv, PetscReal rnorm, PetscBool *nonfinite);
 PetscErrorCode OperatorMultAdjoint(Operator *, Vec v, Vec BHv);
 PetscErrorCode OperatorProbe(Operator *, Vec v, Vec Bv);

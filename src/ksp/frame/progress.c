@@ -1,14 +1,17 @@
 #include "progress.h"
 #include "scaling.h"
 
-static PetscBool ClaimsTolerance(KSPConvergedReason reason)
-{
-  return (PetscBool)(reason == KSP_CONVERGED_RTOL || reason == KSP_CONVERGED_ATOL);
-}
+/* A consistent b leaves a residual whose part outside the null space is at least this share, unless the two null spaces are nearly orthogonal */
+#define INCONSISTENT 1e-4
 
 static PetscReal TrueNorm(const Progress *progress)
 {
-  return progress->solution->residual->norm;
+  return progress->solution->residual->norms.tested;
+}
+
+static PetscReal OwnNorm(const Progress *progress)
+{
+  return progress->solution->residual->norms.own;
 }
 
 /* From the units of r to the caller's */
@@ -27,13 +30,19 @@ void ProgressPrepare(Progress *progress, const Settings *settings, Solution *sol
 {
   const Operator *op = solution->residual->op;
 
-  *progress = (Progress){.ksp = op->ksp, .settings = settings, .sweep = op->sweep, .solution = solution};
+  *progress = (Progress){.ksp = op->ksp, .settings = settings, .sweep = op->sweep, .solution = solution, .excess = 1, .sudden = PETSC_TRUE};
+}
+
+/* After the operator was turned. A digit more makes x about as accurate as that of GMRES, whose last step often overshoots. */
+void ProgressWeigh(Progress *progress)
+{
+  progress->excess = 10 * progress->solution->residual->weight;
 }
 
 /* A run starts from the true residual. Near the floor, where runs stall, new rounding errors will take up most of the tolerance. */
 void ProgressStart(Progress *progress, PetscBool stalled)
 {
-  progress->rnorm = progress->peak = TrueNorm(progress) * progress->solution->iterate->scale;
+  progress->rnorm = progress->peak = OwnNorm(progress) * progress->solution->iterate->scale;
   progress->halt                   = HALT_NONE;
   progress->mark.open              = PETSC_FALSE;
   progress->gap                    = stalled ? (PetscReal)0.9 * progress->target : 0;
@@ -139,18 +148,53 @@ PetscErrorCode ProgressTestAfterRun(Progress *progress)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Asks the test about x once more, with no new iteration, after the tested norm has changed */
+PetscErrorCode ProgressTestAgain(Progress *progress)
+{
+  const KSP ksp = progress->ksp;
+
+  PetscFunctionBegin;
+  ksp->reason = KSP_CONVERGED_ITERATING;
+  if (ksp->its > 0) PetscCall(Test(ksp, TrueNorm(progress)));
+  else if (TrueNorm(progress) <= progress->target) ksp->reason = KSP_CONVERGED_RTOL; /* at iteration 0 the test would set a new target */
+  if (ksp->reason < 0) ksp->reason = KSP_CONVERGED_ITERATING;
+  if (!ksp->reason && ksp->its >= ksp->max_it) ksp->reason = KSP_DIVERGED_ITS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the residual that a projected operator leaves out is all that keeps x from the tolerance, and further iterations do not lower it */
+PetscBool ProgressIsInconsistent(const Progress *progress, PetscBool stalled)
+{
+  const Residual *residual = progress->solution->residual;
+  const PetscReal own      = residual->weight > 0 ? residual->weight * OwnNorm(progress) : OwnNorm(progress);
+
+  return (PetscBool)(residual->op->projected && own < INCONSISTENT * TrueNorm(progress) && (stalled || own <= progress->target));
+}
+
+/* Whether the tested norm has a part that the method does not iterate on. Unless b is inconsistent, it falls with the rest. */
+static PetscBool HidesPart(const Progress *progress)
+{
+  return (PetscBool)(TrueNorm(progress) > (PetscReal)1.01 * progress->excess * OwnNorm(progress));
+}
+
+static void AimLower(Progress *progress)
+{
+  progress->excess = PetscMax(4 * progress->excess, TrueNorm(progress) / PetscMax(OwnNorm(progress), PETSC_MACHINE_EPSILON * TrueNorm(progress)));
+}
+
 /*
   The true residual has missed the tolerance that the recurrence's residual met. If the gap between them leaves room, the run goes on,
   aiming that much lower; a restart would lose the Krylov space.
 */
 static PetscErrorCode GoOnOrRestart(Progress *progress, PetscReal recurrenceNorm)
 {
-  const PetscReal ratio = recurrenceNorm / TrueNorm(progress), gap = TrueNorm(progress) * PetscSqrtReal(PetscMax(1 - ratio * ratio, 0));
+  const PetscReal norm = progress->excess * OwnNorm(progress), ratio = recurrenceNorm / norm, gap = norm * PetscSqrtReal(PetscMax(1 - ratio * ratio, 0));
 
   PetscFunctionBegin;
   if (TrueNorm(progress) <= progress->target) progress->target = 0; /* the test wants more iterations, so only it knows when to stop */
-  else if (gap < (PetscReal)0.8 * progress->target) progress->gap = gap;
-  else progress->halt = HALT_DRIFT;
+  else if (ProgressIsInconsistent(progress, PETSC_FALSE) || !(gap < (PetscReal)0.8 * progress->target)) progress->halt = HALT_DRIFT;
+  else if (norm <= progress->target) AimLower(progress);
+  else progress->gap = gap;
   if (!progress->halt) PetscCall(SolutionResume(progress->solution, progress->rnorm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -185,7 +229,9 @@ static PetscErrorCode Trust(Progress *progress, PetscReal norm)
   PetscCall(ProgressCommit(progress, PETSC_TRUE, &accepted));
   if (progress->halt) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Test(ksp, TrueNorm(progress)));
-  if (!ksp->reason) progress->halt = HALT_DRIFT;
+  if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
+  if (HidesPart(progress)) AimLower(progress);
+  progress->halt = HALT_DRIFT;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -193,7 +239,7 @@ static PetscErrorCode Trust(Progress *progress, PetscReal norm)
 static PetscBool IsHopeless(const Progress *progress)
 {
   if (!progress->solution->restarted || progress->mark.half || progress->ksp->divtol != DEFAULT_DIVERGENCE_TOLERANCE) return PETSC_FALSE;
-  return (PetscBool)(NoiseLevel(progress) * Unscaled(progress, progress->mark.norm) > TrueNorm(progress));
+  return (PetscBool)(NoiseLevel(progress) * Unscaled(progress, progress->mark.norm) > OwnNorm(progress));
 }
 
 static PetscErrorCode CloseMark(Progress *progress)
@@ -217,7 +263,8 @@ static PetscErrorCode CloseMark(Progress *progress)
   if (solution->smoother->on) PetscCall(SmootherUpdate(solution->smoother, &norm));
   PetscCall(BestNote(solution->best, progress->rnorm));
 
-  norm     = Unscaled(progress, norm);
+  if (ksp->its == 0) progress->sudden = (PetscBool)(100 * Unscaled(progress, norm) < solution->residual->initial.own);
+  norm     = Unscaled(progress, norm) * progress->excess;
   estimate = progress->gap > 0 ? (PetscReal)hypot((double)norm, (double)progress->gap) : norm;
   met      = (PetscBool)(estimate <= progress->target);
   if (progress->mark.half && !met && !noise) PetscFunctionReturn(PETSC_SUCCESS);
@@ -238,6 +285,7 @@ PetscErrorCode ProgressReduce(Progress *progress)
 
   PetscFunctionBegin;
   PetscCall(SweepReduce(progress->sweep));
+  CostUpdate(&progress->solution->residual->op->cost);
   nonfinite = progress->sweep->nonfinite;
   if (progress->mark.open) PetscCall(CloseMark(progress));
   if (nonfinite && progress->halt != HALT_FINISHED) progress->halt = HALT_NONFINITE;
@@ -288,7 +336,7 @@ static PetscBool MayFinish(const Progress *progress)
   if (ksp->its + 1 >= ksp->max_it && !progress->mark.half) return PETSC_TRUE;
   if (progress->target == 0 || progress->earlyReductions > 1 + residual->op->products / 10) return PETSC_FALSE;
   if (ksp->its == 0) return PETSC_TRUE;
-  return (PetscBool)(norm * PetscPowReal(PetscMin(norm / residual->initial, 1), 1 / (PetscReal)ksp->its) <= 3 * progress->target);
+  return (PetscBool)(norm * PetscPowReal(PetscMin(norm / residual->initial.own, 1), 1 / (PetscReal)ksp->its) * progress->excess <= 3 * progress->target);
 }
 
 /* Runs the sweep before something dear, like a product. A marked norm waits for the next reduction, unless one is free or likely to end the solve. */

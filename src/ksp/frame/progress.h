@@ -29,7 +29,9 @@ typedef struct {
   Sweep          *sweep;
   Solution       *solution;
   PetscReal       target; /* the tolerance in the caller's units; 0 if only the convergence test knows it */
+  PetscReal       excess; /* the tested norm is taken to be so many times the recurrence's */
   PetscInt        earlyReductions;
+  PetscBool       sudden; /* the first iteration gained two digits, or there was none */
 
   /* Of the run */
   Halt        halt;
@@ -45,6 +47,11 @@ static inline PetscBool ProgressIsVerifying(const Progress *progress)
   return (PetscBool)(progress->settings->verify && progress->ksp->normtype != KSP_NORM_NONE);
 }
 
+static inline PetscBool ClaimsTolerance(KSPConvergedReason reason)
+{
+  return (PetscBool)(reason == KSP_CONVERGED_RTOL || reason == KSP_CONVERGED_ATOL);
+}
+
 /* Only then are ksp->ttol and ksp->rnorm0 those of this solve */
 static inline PetscBool HasDefaultTest(KSP ksp)
 {
@@ -53,10 +60,13 @@ static inline PetscBool HasDefaultTest(KSP ksp)
 
 void           ProgressPrepare(Progress *, const Settings *, Solution *);
 PetscErrorCode ProgressReportFirst(Progress *);
+void           ProgressWeigh(Progress *);
 void           ProgressStart(Progress *, PetscBool stalled);
 void           ProgressHalt(Progress *, Halt, const char detail[]);
 PetscErrorCode ProgressCommit(Progress *, PetscBool measure, PetscBool *accepted);
 PetscErrorCode ProgressTestAfterRun(Progress *);
+PetscErrorCode ProgressTestAgain(Progress *);
+PetscBool      ProgressIsInconsistent(const Progress *, PetscBool stalled);
 
 PetscErrorCode ProgressMark(Progress *, Vec residual, PetscBool half);
 PetscErrorCode ProgressMarkKnown(Progress *, PetscReal norm);

@@ -4,20 +4,29 @@
 
 #include "operator.h"
 
+/* Of the residual of one x; negative if unknown */
+typedef struct {
+  PetscReal own;    /* of the residual that the method iterates on */
+  PetscReal tested; /* what the convergence test is given; it differs if the operator is projected or was turned */
+} Norms;
+
+#define UNKNOWN_NORMS ((Norms){-1, -1})
+
 typedef struct {
   Operator *op;
-  Vec       spare;   /* only under a left preconditioner */
-  PetscReal norm;    /* for x; negative if unknown */
-  PetscReal initial; /* the first of the solve */
-  Vec       vector;  /* holds the residual times scale; NULL if none does */
-  PetscReal scale;   /* a power of 2, and nearly always 1 */
+  Vec       spare;          /* only under a left preconditioner */
+  Norms     norms, initial; /* of x, and the first of the solve */
+  PetscReal weight;         /* ||b|| / ||M b|| once the operator was turned, and else 0 */
+  Vec       vector;         /* holds the residual times scale; NULL if none does */
+  PetscReal scale;          /* a power of 2, and nearly always 1 */
 } Residual;
 
 PetscErrorCode ResidualPrepare(Residual *, Operator *, Pool *);
 PetscErrorCode ResidualMeasure(Residual *, Vec x, Vec work);
 PetscErrorCode ResidualMeasureFirst(Residual *, PetscBool pcFailedHere, Vec work);
 PetscErrorCode ResidualMoveTo(Residual *, Vec);
-void           ResidualForget(Residual *, PetscReal norm);
+void           ResidualForget(Residual *, Norms);
+PetscErrorCode ResidualTurnLeft(Residual *, Pool *, PetscReal bnorm, Vec work, Vec other);
 PetscErrorCode ResidualMeasureRhs(Residual *, Vec work, PetscReal *norm);
 PetscErrorCode ResidualIsAtFloor(Residual *, Vec work, PetscBool *);
 

@@ -28,16 +28,16 @@ Status RunStatus(Run *run)
 {
   const Runner   *runner  = run->runner;
   const KSP       ksp     = run->ksp;
-  const PetscReal initial = runner->residual.initial, scale = runner->iterate.scale;
+  const PetscReal initial = runner->residual.initial.own, scale = runner->iterate.scale;
 
   return (Status){
       .norm          = runner->progress.rnorm,
       .bestNorm      = PetscMin(runner->best.norm, runner->progress.rnorm),
       .initialNorm   = initial * scale,
-      .target        = (runner->progress.target > 0 ? runner->progress.target : ksp->rtol * initial) * scale,
+      .target        = (runner->progress.target > 0 ? runner->progress.target / runner->progress.excess : ksp->rtol * initial) * scale,
       .lanczosCosine = runner->lanczosCosine,
       .productCost   = RunnerProductCost(runner),
-      .unwindingCost = runner->op.unwindingCost,
+      .unwindingCost = runner->op.right ? runner->op.cost.pc : 0,
       .products      = runner->op.products,
       .restarts      = runner->restarts,
       .iterations    = ksp->its,
@@ -80,7 +80,7 @@ PetscErrorCode RunProbeCost(Run *run, PetscReal *cost)
   Runner *const runner = run->runner;
 
   PetscFunctionBegin;
-  if (runner->settings->productCost < 0 && runner->op.cost == 0) {
+  if (runner->settings->productCost < 0 && runner->op.cost.matrix == 0) {
     PetscCall(SpaceGetColumn(&runner->space, 0, run->r));
     PetscCall(OperatorProbe(&runner->op, run->r, runner->iterate.y));
   }

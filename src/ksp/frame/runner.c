@@ -7,7 +7,7 @@ PetscErrorCode RunnerCreate(Runner *runner, KSP ksp, const Method *method, const
   runner->run      = (struct Run){.ksp = ksp, .sweep = &runner->sweep, .runner = runner};
   runner->method   = method;
   runner->settings = settings;
-  ResidualForget(&runner->residual, -1);
+  ResidualForget(&runner->residual, UNKNOWN_NORMS);
   PetscCall(PetscCalloc(method->dataSize, &runner->run.data));
   if (method->create) PetscCall(method->create(&runner->run));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -31,6 +31,7 @@ PetscErrorCode RunnerReset(Runner *runner)
   if (runner->method->reset) PetscCall(runner->method->reset(&runner->run));
   PetscCall(FreeStorage(runner));
   OperatorReset(&runner->op);
+  runner->dominance = (Dominance){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -58,7 +59,7 @@ PetscInt RunnerCountVectors(const Runner *runner)
 /* Of a product with its preconditioner, in vector updates. The estimate is 0 until a product was made. */
 PetscReal RunnerProductCost(const Runner *runner)
 {
-  return runner->settings->productCost >= 0 ? runner->settings->productCost : runner->op.cost;
+  return runner->settings->productCost >= 0 ? runner->settings->productCost : runner->op.cost.matrix + runner->op.cost.pc;
 }
 
 static PetscErrorCode ChooseKernel(const Runner *runner, const SweepKernel **kernel)
@@ -70,17 +71,30 @@ static PetscErrorCode ChooseKernel(const Runner *runner, const SweepKernel **ker
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AreAlike(Vec v, Vec w, PetscBool *alike)
+{
+  VecType  type;
+  PetscInt vSize, wSize;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetType(w, &type));
+  PetscCall(PetscObjectTypeCompare((PetscObject)v, type, alike));
+  PetscCall(VecGetSize(v, &vSize));
+  PetscCall(VecGetSize(w, &wSize));
+  if (vSize != wSize) *alike = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Storage made at set-up, before x and b were known, or for an earlier solve, may be of the wrong kind */
 static PetscErrorCode ProvideStorage(Runner *runner)
 {
   const SweepKernel *kernel = NULL;
-  VecType            type;
-  PetscBool          fits = (PetscBool)(runner->pool.model && !runner->stale);
+
+  PetscBool fits = (PetscBool)(runner->pool.model && !runner->stale);
 
   PetscFunctionBegin;
   if (fits && runner->solving) {
-    PetscCall(VecGetType(runner->run.ksp->vec_sol, &type));
-    PetscCall(PetscObjectTypeCompare((PetscObject)runner->pool.model, type, &fits));
+    PetscCall(AreAlike(runner->pool.model, runner->run.ksp->vec_sol, &fits));
   }
   if (fits) PetscCall(ChooseKernel(runner, &kernel));
   if (!fits || kernel != runner->sweep.kernel) {
@@ -132,9 +146,22 @@ PetscErrorCode RunnerBeginSolve(Runner *runner)
   PetscFunctionBegin;
   runner->solving  = PETSC_TRUE;
   runner->restarts = 0;
-  ResidualForget(&runner->residual, -1);
+  ResidualForget(&runner->residual, UNKNOWN_NORMS);
   PetscCall(OperatorInspect(&runner->op, runner->run.ksp, runner->method->info.needsTranspose));
   PetscCall(RunnerPrepare(runner));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Between two runs, see ResidualTurnLeft(). The vector that it takes comes out of an adaptive method's share. */
+PetscErrorCode RunnerTurnLeft(Runner *runner, PetscReal bnorm)
+{
+  PetscFunctionBegin;
+  RunGiveBack(&runner->run, 0, NULL);
+  PetscCall(ResidualTurnLeft(&runner->residual, &runner->pool, bnorm, runner->run.r, runner->iterate.y));
+  runner->lasting++;
+  runner->frameVectors++;
+  SolutionForgetNorms(&runner->solution);
+  ProgressWeigh(&runner->progress);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

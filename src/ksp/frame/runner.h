@@ -3,6 +3,7 @@
 #define KSPSHADOW_RUNNER_H
 
 #include <kspshadow/private/run.h>
+#include "dominance.h"
 #include "progress.h"
 
 struct Runner {
@@ -11,16 +12,17 @@ struct Runner {
   const Settings *settings;
   PetscBool       solving;
 
-  Sweep    sweep;
-  Space    space;
-  Pool     pool;
-  Operator op;
-  Residual residual;
-  Iterate  iterate;
-  Best     best;
-  Smoother smoother;
-  Solution solution;
-  Progress progress;
+  Sweep     sweep;
+  Space     space;
+  Pool      pool;
+  Operator  op;
+  Residual  residual;
+  Iterate   iterate;
+  Best      best;
+  Smoother  smoother;
+  Solution  solution;
+  Progress  progress;
+  Dominance dominance;
 
   PetscBool stale;        /* the next solve must start with no storage */
   PetscInt  frameVectors; /* that are not the method's */
@@ -36,6 +38,7 @@ PetscErrorCode RunnerCreate(Runner *, KSP, const Method *, const Settings *);
 PetscErrorCode RunnerPrepare(Runner *);
 PetscErrorCode RunnerBeginSolve(Runner *);
 PetscErrorCode RunnerRun(Runner *, PetscInt restarts, PetscBool stalled);
+PetscErrorCode RunnerTurnLeft(Runner *, PetscReal bnorm);
 void           RunnerEndSolve(Runner *);
 void           RunnerMarkStale(Runner *);
 PetscInt       RunnerCountVectors(const Runner *);

@@ -9,7 +9,15 @@ void SolutionPrepare(Solution *solution, Residual *residual, Best *best, Smoothe
   solution->keepsBest     = keepsBest;
   solution->zero          = residual->op->ksp->guess_zero;
   solution->risksSetbacks = PETSC_FALSE;
-  solution->lowestNorm = solution->fallbackNorm = PETSC_MAX_REAL;
+  solution->xnorm         = solution->zero ? 0 : -1;
+  SolutionForgetNorms(solution);
+}
+
+/* Those of earlier iterates, for when the residual is measured in another way */
+void SolutionForgetNorms(Solution *solution)
+{
+  solution->lowestNorm    = PETSC_MAX_REAL;
+  solution->fallbackNorms = UNKNOWN_NORMS;
 }
 
 void SolutionAllowSetbacks(Solution *solution)
@@ -21,13 +29,13 @@ void SolutionAllowSetbacks(Solution *solution)
 PetscErrorCode SolutionStart(Solution *solution, Vec r, PetscBool restarted)
 {
   Residual *const residual = solution->residual;
-  const PetscReal norm     = residual->norm * residual->scale;
+  const PetscReal norm     = residual->norms.own * residual->scale;
 
   PetscFunctionBegin;
   solution->restarted  = restarted;
-  solution->lowestNorm = PetscMin(solution->lowestNorm, residual->norm);
+  solution->lowestNorm = PetscMin(solution->lowestNorm, residual->norms.own);
   PetscCall(ResidualMoveTo(residual, r));
-  ResidualForget(residual, residual->norm);
+  ResidualForget(residual, residual->norms);
   IterateStart(solution->iterate, residual->scale);
   PetscCall(BestStart(solution->best, norm));
   if (solution->smoother->on) PetscCall(SmootherStart(solution->smoother, r, norm));
@@ -46,7 +54,7 @@ static PetscErrorCode IsFinite(Vec v, PetscReal norm, PetscBool *finite)
 /* Any rise, for a method that keeps its best iterate. For the others, one that counts as divergence from what an earlier run has reached. */
 static PetscBool IsSetback(const Solution *solution, PetscReal before)
 {
-  const PetscReal norm = solution->residual->norm;
+  const PetscReal norm = solution->residual->norms.own;
 
   if (PetscIsInfOrNanReal(norm)) return solution->restarted;
   if (solution->keepsBest) return (PetscBool)(norm > before);
@@ -57,16 +65,16 @@ static PetscBool IsSetback(const Solution *solution, PetscReal before)
   An unstable preconditioner can leave a run that has converged with a larger true residual than it started from. That residual is
   amplified rounding error, which the next run often removes with ease. So the solve goes on from it, and sets the better x aside.
 */
-static PetscErrorCode RiskSetback(Solution *solution, PetscReal expectedNorm, PetscReal before, PetscBool *risked)
+static PetscErrorCode RiskSetback(Solution *solution, PetscReal expectedNorm, Norms before, PetscBool *risked)
 {
-  const PetscBool converged = (PetscBool)(expectedNorm < before / DEFAULT_DIVERGENCE_TOLERANCE);
+  const PetscBool converged = (PetscBool)(expectedNorm < before.own / DEFAULT_DIVERGENCE_TOLERANCE);
 
   PetscFunctionBegin;
-  *risked = (PetscBool)(solution->risksSetbacks && converged && solution->residual->norm / DEFAULT_DIVERGENCE_TOLERANCE < solution->lowestNorm);
-  if (!*risked || before >= solution->fallbackNorm) PetscFunctionReturn(PETSC_SUCCESS);
+  *risked = (PetscBool)(solution->risksSetbacks && converged && solution->residual->norms.own / DEFAULT_DIVERGENCE_TOLERANCE < solution->lowestNorm);
+  if (!*risked || solution->fallbackNorms.own >= 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (!solution->fallback) PetscCall(VecDuplicate(solution->iterate->y, &solution->fallback));
   PetscCall(VecCopy(solution->residual->op->ksp->vec_sol, solution->fallback));
-  solution->fallbackNorm = before;
+  solution->fallbackNorms = before;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -80,7 +88,8 @@ PetscErrorCode SolutionCommit(Solution *solution, PetscBool measure, PetscReal e
   Operator *const op       = residual->op;
   Smoother *const smoother = solution->smoother;
   const Vec       x = op->ksp->vec_sol, y = smoother->on ? smoother->y : solution->iterate->y;
-  const PetscReal before = residual->norm, scale = op->scale / solution->iterate->scale;
+  const Norms     before = residual->norms;
+  const PetscReal scale  = op->scale / solution->iterate->scale;
   PetscReal       xnorm;
   Vec             candidate;
 
@@ -94,12 +103,14 @@ PetscErrorCode SolutionCommit(Solution *solution, PetscBool measure, PetscReal e
   IterateSetCommitted(solution->iterate);
 
   PetscCall(IsFinite(candidate, xnorm, &commit->accepted));
-  commit->nonfinite = (PetscBool)(!commit->accepted || (measure && PetscIsInfOrNanReal(residual->norm)));
-  if (commit->accepted && measure && IsSetback(solution, before)) PetscCall(RiskSetback(solution, expectedNorm, before, &commit->accepted));
+  commit->nonfinite = (PetscBool)(!commit->accepted || (measure && PetscIsInfOrNanReal(residual->norms.own)));
+  if (commit->accepted && measure && IsSetback(solution, before.own)) PetscCall(RiskSetback(solution, expectedNorm, before, &commit->accepted));
   if (commit->accepted) {
     PetscCall(VecCopy(candidate, x));
-    solution->zero = PETSC_FALSE;
-    if (!measure) ResidualForget(residual, -1);
+    solution->zero  = PETSC_FALSE;
+    solution->xnorm = xnorm;
+    if (!measure) ResidualForget(residual, UNKNOWN_NORMS);
+    else if (residual->norms.own <= solution->fallbackNorms.own) solution->fallbackNorms = UNKNOWN_NORMS;
   } else ResidualForget(residual, before);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -109,7 +120,7 @@ PetscErrorCode SolutionResume(Solution *solution, PetscReal norm)
 {
   PetscFunctionBegin;
   PetscCall(solution->smoother->on ? SmootherResume(solution->smoother) : IterateResume(solution->iterate));
-  ResidualForget(solution->residual, solution->residual->norm);
+  ResidualForget(solution->residual, solution->residual->norms);
   PetscCall(BestStart(solution->best, norm));
   PetscCall(SweepRun(solution->residual->op->sweep));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -119,10 +130,11 @@ PetscErrorCode SolutionResume(Solution *solution, PetscReal norm)
 PetscErrorCode SolutionFallBack(Solution *solution, PetscBool *changed)
 {
   PetscFunctionBegin;
-  *changed = (PetscBool)(solution->fallbackNorm < PETSC_MAX_REAL && !(solution->residual->norm <= solution->fallbackNorm));
+  *changed = (PetscBool)(solution->fallbackNorms.own >= 0);
   if (!*changed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecCopy(solution->fallback, solution->residual->op->ksp->vec_sol));
-  ResidualForget(solution->residual, solution->fallbackNorm);
+  ResidualForget(solution->residual, solution->fallbackNorms);
+  solution->xnorm = -1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,13 +16,14 @@ typedef struct {
   Smoother *smoother;
   PetscBool keepsBest;
   PetscBool zero;       /* x is 0 */
+  PetscReal xnorm;      /* negative if unknown */
   PetscBool restarted;  /* x is the result of an earlier run */
   PetscReal lowestNorm; /* of the true residuals before this run */
   Vec       built;      /* for KSPBuildSolution() */
 
   PetscBool risksSetbacks;
   Vec       fallback;
-  PetscReal fallbackNorm; /* of its true residual; PETSC_MAX_REAL if none is set aside */
+  Norms     fallbackNorms; /* unknown unless it is better than x */
 } Solution;
 
 typedef struct {
@@ -32,6 +33,7 @@ typedef struct {
 
 void           SolutionPrepare(Solution *, Residual *, Best *, Smoother *, PetscBool keepsBest);
 void           SolutionAllowSetbacks(Solution *);
+void           SolutionForgetNorms(Solution *);
 PetscErrorCode SolutionStart(Solution *, Vec r, PetscBool restarted);
 PetscErrorCode SolutionCommit(Solution *, PetscBool measure, PetscReal expectedNorm, Commit *);
 PetscErrorCode SolutionResume(Solution *, PetscReal norm);

@@ -4,11 +4,15 @@
 #define STALLS_AT_FLOOR 2
 #define STALLS_AT_MOST  8
 
+/* Of b: the most that may lie outside the range of a singular operator in a solve with a positive reason */
+#define SLIGHT_SHARE 0.1
+
 typedef struct {
-  KSP      ksp;
-  Runner  *runner;
-  PetscInt restarts, stalls;
-  Cause    verdict; /* why the solve gave up, if the reason is not the convergence test's */
+  KSP       ksp;
+  Runner   *runner;
+  PetscInt  restarts, stalls;
+  Cause     verdict;    /* why the solve gave up, if the reason is not the convergence test's */
+  PetscBool misleading; /* the tested norm sees only some rows */
 } Solve;
 
 /* PETSc tells a failed preconditioner from other causes, on all ranks */
@@ -34,6 +38,39 @@ static PetscErrorCode StopOnNonfinite(KSP ksp)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void GiveUp(Solve *solve, KSPConvergedReason reason, Cause verdict)
+{
+  solve->ksp->reason = reason;
+  solve->verdict     = verdict;
+}
+
+/* x is as good as it can be. The test may have refused it only because it starts late, or never accepts. */
+static void StopAtFloor(Solve *solve)
+{
+  const KSP       ksp  = solve->ksp;
+  const PetscReal norm = solve->runner->residual.norms.tested;
+
+  if (ksp->converged == KSPConvergedSkip || (norm > 0 && ksp->normtype == KSP_NORM_NONE)) ksp->reason = KSP_CONVERGED_ITS;
+  else if (norm == 0) ksp->reason = KSP_CONVERGED_ATOL;
+  else if (HasDefaultTest(ksp) && norm <= ksp->ttol) ksp->reason = norm < ksp->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_RTOL;
+  else GiveUp(solve, KSP_CONVERGED_STEP_LENGTH, CAUSE_FLOOR);
+}
+
+/* If the residual is 0, or all of it that a run could lower */
+static PetscErrorCode StopIfNothingIsLeft(Solve *solve)
+{
+  const Norms norms = solve->runner->residual.norms;
+  PetscReal   bnorm;
+
+  PetscFunctionBegin;
+  if (norms.tested > solve->runner->progress.target && ProgressIsInconsistent(&solve->runner->progress, (PetscBool)(solve->stalls > 0))) {
+    PetscCall(VecNorm(solve->ksp->vec_rhs, NORM_2, &bnorm));
+    if (norms.tested <= SLIGHT_SHARE * bnorm) GiveUp(solve, KSP_CONVERGED_STEP_LENGTH, CAUSE_SLIGHTLY_INCONSISTENT);
+    else GiveUp(solve, KSP_DIVERGED_BREAKDOWN, CAUSE_INCONSISTENT);
+  } else if (norms.own == 0) StopAtFloor(solve);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Iteration 0 */
 static PetscErrorCode Begin(Solve *solve)
 {
@@ -48,7 +85,7 @@ static PetscErrorCode Begin(Solve *solve)
   PetscCall(ResidualMeasureFirst(&runner->residual, pcFailedHere, runner->run.r));
   PetscCall(ProgressReportFirst(&runner->progress));
   if (runner->progress.halt == HALT_NONFINITE) PetscCall(StopOnNonfinite(ksp));
-  if (!ksp->reason && runner->residual.norm == 0) ksp->reason = KSP_CONVERGED_ATOL;
+  if (!ksp->reason) PetscCall(StopIfNothingIsLeft(solve));
   if (!ksp->reason && ksp->max_it <= 0) ksp->reason = KSP_DIVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -90,8 +127,8 @@ static PetscErrorCode Settle(Solve *solve, PetscBool iterated)
     if (goesOn && iterated) PetscCall(PreconditionerFailed(ksp, &fatal));
   }
   if (goesOn && !fatal && !residual->vector) PetscCall(ResidualMeasure(residual, ksp->vec_sol, runner->run.r));
-  if (fatal || PetscIsInfOrNanReal(residual->norm)) PetscCall(StopOnNonfinite(ksp));
-  else if (residual->norm >= 0 && ksp->normtype != KSP_NORM_NONE) ksp->rnorm = residual->norm;
+  if (fatal || PetscIsInfOrNanReal(residual->norms.tested)) PetscCall(StopOnNonfinite(ksp));
+  else if (residual->norms.tested >= 0 && ksp->normtype != KSP_NORM_NONE) ksp->rnorm = residual->norms.tested;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,14 +141,8 @@ static PetscErrorCode Restart(Solve *solve)
   if (progress->halt == HALT_BREAKDOWN || progress->halt == HALT_ASKED) why = progress->haltDetail;
   solve->restarts++;
   PetscCall(PetscInfo(solve->ksp, "Restart %" PetscInt_FMT " at iteration %" PetscInt_FMT " from the true residual %g: %s%s\n", solve->restarts,
-                      solve->ksp->its, (double)solve->runner->residual.norm, why, progress->halt == HALT_BREAKDOWN ? " vanished" : ""));
+                      solve->ksp->its, (double)solve->runner->residual.norms.tested, why, progress->halt == HALT_BREAKDOWN ? " vanished" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void GiveUp(Solve *solve, KSPConvergedReason reason, Cause verdict)
-{
-  solve->ksp->reason = reason;
-  solve->verdict     = verdict;
 }
 
 /* Sets a reason, or counts a restart */
@@ -121,20 +152,19 @@ static PetscErrorCode Decide(Solve *solve)
   Runner *const   runner   = solve->runner;
   Residual *const residual = &runner->residual;
   const Halt      halt     = runner->progress.halt;
-  const PetscBool lowered  = (PetscBool)(residual->norm < (PetscReal)0.9 * runner->solution.lowestNorm);
+  const PetscBool lowered  = (PetscBool)(residual->norms.own < (PetscReal)0.9 * runner->solution.lowestNorm);
   PetscBool       atFloor  = PETSC_FALSE;
 
   PetscFunctionBegin;
   if (halt != HALT_DRIFT) PetscCall(ProgressTestAfterRun(&runner->progress));
-  if (!ksp->reason && residual->norm == 0) ksp->reason = KSP_CONVERGED_ATOL;
-  if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
-
   solve->stalls = lowered || halt == HALT_ASKED ? 0 : solve->stalls + 1;
+  if (!ksp->reason) PetscCall(StopIfNothingIsLeft(solve));
+  if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
   if (solve->stalls >= STALLS_AT_FLOOR) {
     PetscCall(ResidualMoveTo(residual, runner->run.r));
     PetscCall(ResidualIsAtFloor(residual, runner->iterate.y, &atFloor));
   }
-  if (atFloor) GiveUp(solve, ksp->normtype == KSP_NORM_NONE ? KSP_CONVERGED_ITS : KSP_CONVERGED_STEP_LENGTH, CAUSE_FLOOR);
+  if (atFloor) StopAtFloor(solve);
   else if (solve->stalls < STALLS_AT_MOST && solve->restarts < runner->settings->maxRestarts) PetscCall(Restart(solve));
   else GiveUp(solve, KSP_DIVERGED_BREAKDOWN, halt == HALT_BREAKDOWN ? CAUSE_BREAKDOWN : halt == HALT_DRIFT ? CAUSE_DRIFT : CAUSE_OVERFLOW);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -145,12 +175,12 @@ static PetscErrorCode Salvage(Solve *solve)
 {
   const KSP       ksp      = solve->ksp;
   const Residual *residual = &solve->runner->residual;
-  const PetscReal start    = HasDefaultTest(ksp) ? ksp->rnorm0 : residual->initial;
+  const PetscReal start    = HasDefaultTest(ksp) ? ksp->rnorm0 : residual->initial.tested;
   PetscBool       changed  = PETSC_FALSE;
 
   PetscFunctionBegin;
   if (ksp->reason != KSP_DIVERGED_PC_FAILED) PetscCall(SolutionFallBack(&solve->runner->solution, &changed));
-  if (changed) ksp->rnorm = residual->norm;
+  if (changed) ksp->rnorm = residual->norms.tested;
   if (ksp->reason == KSP_DIVERGED_ITS && ksp->divtol == DEFAULT_DIVERGENCE_TOLERANCE && ksp->rnorm > ksp->divtol * start) ksp->reason = KSP_DIVERGED_DTOL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -160,6 +190,7 @@ static Cause CauseOf(const Solve *solve)
   const KSPConvergedReason reason = solve->ksp->reason;
 
   if (reason == KSP_CONVERGED_ITS) return CAUSE_NONE;
+  if (solve->misleading) return CAUSE_DOMINANT_ROWS;
   if (solve->verdict || reason > 0) return solve->verdict;
   if (reason == KSP_DIVERGED_ITS) return CAUSE_ITERATION_LIMIT;
   if (reason == KSP_DIVERGED_DTOL) return CAUSE_DIVERGENCE;
@@ -175,13 +206,44 @@ static Ending Describe(const Solve *solve)
       .known         = PETSC_TRUE,
       .cause         = CauseOf(solve),
       .vanished      = runner->progress.haltDetail,
-      .outOfRestarts = (PetscBool)(solve->verdict && solve->ksp->reason == KSP_DIVERGED_BREAKDOWN && solve->stalls < STALLS_AT_FLOOR),
+      .outOfRestarts = (PetscBool)(solve->verdict >= CAUSE_BREAKDOWN && solve->stalls < STALLS_AT_FLOOR),
       .adaptive      = runner->method->adaptive,
       .products      = runner->op.products,
       .restarts      = solve->restarts,
-      .initialNorm   = runner->residual.initial,
-      .trueNorm      = runner->residual.norm,
+      .initialNorm   = runner->residual.initial.tested,
+      .trueNorm      = runner->residual.norms.tested,
   };
+}
+
+/*
+  Where some rows dominate b - A x, that norm can meet the tolerance while x is wrong in all the others. A user who has chosen neither
+  side nor norm is used to the preconditioned test of PETSc's own solvers, so the solve goes on until that is met too.
+*/
+static PetscErrorCode DoubtSuccess(Solve *solve)
+{
+  const KSP        ksp    = solve->ksp;
+  Runner *const    runner = solve->runner;
+  const PetscBool  chosen = (PetscBool)(ksp->pc_side_set != PC_SIDE_DEFAULT || ksp->normtype_set != KSP_NORM_DEFAULT);
+  PetscReal        bnorm = runner->residual.initial.tested, xnorm = runner->solution.xnorm;
+  DominanceFinding finding;
+
+  PetscFunctionBegin;
+  if (ksp->normtype != KSP_NORM_UNPRECONDITIONED || !(ClaimsTolerance(ksp->reason) || solve->verdict == CAUSE_FLOOR)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!ksp->guess_zero) PetscCall(VecNorm(ksp->vec_rhs, NORM_2, &bnorm));
+  if (xnorm < 0) PetscCall(VecNorm(ksp->vec_sol, NORM_2, &xnorm));
+  PetscCall(DominanceFind(&runner->dominance, ksp, bnorm, xnorm, runner->progress.sudden, &finding));
+  if (chosen || !runner->op.right) solve->misleading = (PetscBool)(finding == DOMINANCE_SEEN && !solve->verdict);
+  else if (finding) {
+    solve->verdict = CAUSE_NONE;
+    solve->stalls  = 0;
+    PetscCall(RunnerTurnLeft(runner, bnorm));
+    PetscCall(ProgressTestAgain(&runner->progress));
+    if (PetscIsInfOrNanReal(runner->residual.norms.tested)) PetscCall(StopOnNonfinite(ksp));
+    if (!ksp->reason) PetscCall(StopIfNothingIsLeft(solve));
+    if (ksp->reason > 0) DominanceClear(&runner->dominance);
+    else PetscCall(PetscInfo(ksp, "Some rows dominate b - Ax, so the solve goes on until the preconditioned residual meets the tolerance too\n"));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode RunUntilStopped(Solve *solve)
@@ -189,7 +251,6 @@ static PetscErrorCode RunUntilStopped(Solve *solve)
   const KSP ksp = solve->ksp;
 
   PetscFunctionBegin;
-  PetscCall(Begin(solve));
   while (!ksp->reason) {
     const PetscInt before = ksp->its;
 
@@ -197,24 +258,48 @@ static PetscErrorCode RunUntilStopped(Solve *solve)
     PetscCall(Settle(solve, (PetscBool)(ksp->its > before)));
     if (!ksp->reason) PetscCall(Decide(solve));
   }
-  if (ksp->reason < 0 || solve->verdict) PetscCall(Salvage(solve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveToTheEnd(Solve *solve)
+{
+  PetscFunctionBegin;
+  PetscCall(Begin(solve));
+  PetscCall(RunUntilStopped(solve));
+  PetscCall(DoubtSuccess(solve));
+  PetscCall(RunUntilStopped(solve));
+  if (solve->ksp->reason < 0 || solve->verdict) PetscCall(Salvage(solve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* KSPSolve() does not check the sizes, and neither do the fused sweeps */
+static PetscErrorCode CheckSizes(KSP ksp)
+{
+  PetscInt bRows, xRows, rows, columns;
+  Mat      A;
+
+  PetscFunctionBegin;
+  PetscCall(PCGetOperators(ksp->pc, &A, NULL));
+  PetscCall(MatGetLocalSize(A, &rows, &columns));
+  PetscCall(VecGetLocalSize(ksp->vec_rhs, &bRows));
+  PetscCall(VecGetLocalSize(ksp->vec_sol, &xRows));
+  PetscCheck(bRows == xRows, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
+             "b has %" PetscInt_FMT " entries on this rank and x has %" PetscInt_FMT ": the system must be square on each rank", bRows, xRows);
+  PetscCheck(bRows == rows && xRows == columns, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
+             "b and x have %" PetscInt_FMT " entries on this rank, but the operator has %" PetscInt_FMT " rows and %" PetscInt_FMT " columns", bRows, rows,
+             columns);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolveByRuns(Runner *runner, Ending *ending)
 {
   Solve          solve = {.ksp = runner->run.ksp, .runner = runner};
-  PetscErrorCode error;
-  PetscInt       rows, columns;
+  PetscErrorCode error = CheckSizes(solve.ksp);
 
   PetscFunctionBegin;
-  PetscCall(VecGetLocalSize(solve.ksp->vec_rhs, &rows));
-  PetscCall(VecGetLocalSize(solve.ksp->vec_sol, &columns));
-  PetscCheck(rows == columns, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
-             "b has %" PetscInt_FMT " entries on this rank and x has %" PetscInt_FMT ": the system must be square on each rank", rows, columns);
-  error = RunUntilStopped(&solve);
+  if (!error) error = SolveToTheEnd(&solve);
   RunnerEndSolve(runner);
-  if (error) RunnerMarkStale(runner); /* a product that failed leaves its input locked */
+  if (error) RunnerMarkStale(runner); /* a product that failed leaves its input locked, and set-up may have cloned a wrong x */
   PetscCall(error);
   *ending = Describe(&solve);
   PetscFunctionReturn(PETSC_SUCCESS);

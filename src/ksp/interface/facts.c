@@ -81,7 +81,7 @@ PetscErrorCode KSPShadowGetTrueResidualNorm(KSP ksp, PetscReal *norm)
   PetscFunctionBegin;
   PetscAssertPointer(norm, 2);
   PetscCall(FrameGet(ksp, &frame));
-  *norm = frame->runner.residual.norm;
+  *norm = frame->runner.residual.norms.tested;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -30,15 +30,17 @@ static PetscErrorCode KSPShadowFinalizePackage(void)
 /* PETSc does not check what a plugin was built for, and its structs change between minor versions */
 static PetscErrorCode CheckPetscMatches(void)
 {
-  PetscInt      major = 0, minor = 0;
-  size_t        intSize;
+  PetscInt      major = 0, minor    = 0;
+  size_t        intSize, scalarSize = 0;
   PetscDataType scalar;
   PetscBool     found;
 
   PetscFunctionBegin;
   PetscCall(PetscDataTypeGetSize(PETSC_INT, &intSize));
   PetscCall(PetscDataTypeFromString("scalar", &scalar, &found));
-  if (intSize == sizeof(PetscInt) && found && scalar == PETSC_SCALAR) PetscCall(PetscGetVersionNumber(&major, &minor, NULL, NULL));
+  if (found) PetscCall(PetscDataTypeGetSize(scalar, &scalarSize)); /* the complex types of all precisions have one name */
+  if (intSize == sizeof(PetscInt) && found && scalar == PETSC_SCALAR && scalarSize == sizeof(PetscScalar))
+    PetscCall(PetscGetVersionNumber(&major, &minor, NULL, NULL));
   PetscCheck(major == PETSC_VERSION_MAJOR && minor == PETSC_VERSION_MINOR, PETSC_COMM_SELF, PETSC_ERR_LIB,
              "This libkspshadow was built for another PETSc. Build it with the PETSC_DIR and PETSC_ARCH of the program");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -93,7 +93,7 @@ PetscErrorCode FrameViewSettings(const Frame *frame, PetscViewer viewer)
   if (runner->sweep.kernel)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  fused sweeps (%s), %" PetscInt_FMT " work vectors\n", runner->sweep.kernel->name, vectors));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  %s sweeps, %" PetscInt_FMT " work vectors\n", vectors ? "plain" : sweeps, vectors));
-  if (settings->productCost >= 0 || runner->op.cost > 0)
+  if (settings->productCost >= 0 || runner->op.cost.matrix > 0)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  product cost %g vector updates (%s)\n", (double)RunnerProductCost(runner),
                                      settings->productCost >= 0 ? "given" : "estimated"));
   PetscFunctionReturn(PETSC_SUCCESS);

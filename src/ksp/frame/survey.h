@@ -1,0 +1,14 @@
+/* What the types of a preconditioner and of those inside it tell, and its flop counts do not */
+#ifndef KSPSHADOW_SURVEY_H
+#define KSPSHADOW_SURVEY_H
+
+#include <petscksp.h>
+#include <petscversions.h>
+
+typedef struct {
+  PetscReal unloggedRows; /* of this rank, in parts that log no flops or only some, each counted as often as it is applied */
+} Survey;
+
+PetscErrorCode SurveyPC(PC, Survey *);
+
+#endif
