@@ -119,6 +119,8 @@ PETSC_EXTERN PetscErrorCode KSPShadowSetMaxRestarts(KSP, PetscInt);
 PETSC_EXTERN PetscErrorCode KSPShadowGetMaxRestarts(KSP, PetscInt *);
 PETSC_EXTERN PetscErrorCode KSPShadowSetFused(KSP, PetscBool);
 PETSC_EXTERN PetscErrorCode KSPShadowGetFused(KSP, PetscBool *);
+PETSC_EXTERN PetscErrorCode KSPShadowSetPipeline(KSP, PetscBool);
+PETSC_EXTERN PetscErrorCode KSPShadowGetPipeline(KSP, PetscBool *);
 PETSC_EXTERN PetscErrorCode KSPShadowSetProductCost(KSP, PetscReal);
 PETSC_EXTERN PetscErrorCode KSPShadowGetProductCost(KSP, PetscReal *);
 

@@ -6,9 +6,39 @@
 
 PetscLogEvent KSPShadow_Sweep;
 
+static PetscBool NeedsReduction(const Sweep *sweep)
+{
+  return (PetscBool)(sweep->nsums && sweep->kernel && sweep->ranks > 1);
+}
+
+/* MPI owns the sums until they have arrived, even those that an error has left behind */
+static PetscErrorCode Await(Sweep *sweep)
+{
+  PetscFunctionBegin;
+  if (sweep->travelling) PetscCallMPI(MPI_Wait(&sweep->request, MPI_STATUS_IGNORE));
+  sweep->travelling = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Deliver(Sweep *sweep)
+{
+  PetscFunctionBegin;
+  PetscCall(Await(sweep));
+  for (PetscInt i = 0; i < sweep->nsums; i++) {
+    const PetscScalar sum = sweep->sums[i];
+
+    if (!isfinite(PetscRealPart(sum)) || !isfinite(PetscImaginaryPart(sum))) sweep->nonfinite = PETSC_TRUE;
+    if (sweep->results[i].value) *sweep->results[i].value = sweep->results[i].conjugate ? PetscConj(sum) : sum;
+    else *sweep->results[i].norm = PetscSqrtReal(PetscRealPart(sum));
+  }
+  sweep->nsums = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SweepSetUp(Sweep *sweep, MPI_Comm comm, const SweepKernel *kernel, const Space *space)
 {
   PetscFunctionBegin;
+  PetscCall(Await(sweep));
   sweep->comm   = comm;
   sweep->kernel = kernel;
   sweep->space  = space;
@@ -17,7 +47,7 @@ PetscErrorCode SweepSetUp(Sweep *sweep, MPI_Comm comm, const SweepKernel *kernel
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Forgets the queued work and the results still owed */
+/* Forgets the queued work and the results still owed, which must not be travelling */
 void SweepDiscard(Sweep *sweep)
 {
   sweep->nops = sweep->nterms = sweep->nsums = 0;
@@ -28,6 +58,7 @@ static PetscErrorCode ReserveSums(Sweep *sweep, PetscInt sums)
 {
   PetscFunctionBegin;
   if (sums <= sweep->maxSums) PetscFunctionReturn(PETSC_SUCCESS);
+  if (sweep->travelling) PetscCall(Deliver(sweep));
   sweep->maxSums = sums;
   PetscCall(PetscRealloc(sizeof(PetscScalar) * (size_t)sums, &sweep->sums));
   PetscCall(PetscRealloc(sizeof(PetscReal) * SWEEP_PARTIALS * (size_t)sums, &sweep->partials));
@@ -56,6 +87,7 @@ PetscErrorCode SweepReserve(Sweep *sweep, PetscInt vectors)
 PetscErrorCode SweepReset(Sweep *sweep)
 {
   PetscFunctionBegin;
+  PetscCall(Await(sweep));
   PetscCall(PetscFree(sweep->ops));
   PetscCall(PetscFree(sweep->coefficients));
   PetscCall(PetscFree(sweep->vectors));
@@ -111,6 +143,7 @@ PetscErrorCode SweepCombine(Sweep *sweep, Vec y, PetscInt n, const Term terms[])
 static inline PetscErrorCode MakeRoom(Sweep *sweep, PetscInt n)
 {
   PetscFunctionBegin;
+  if (sweep->travelling) PetscCall(Deliver(sweep));
   if (sweep->nsums + n > sweep->maxSums) PetscCall(sweep->maxSums < MANY_SUMS ? ReserveSums(sweep, 2 * sweep->maxSums) : SweepReduce(sweep));
   if (sweep->nops == sweep->maxOps || sweep->nterms == sweep->maxTerms) PetscCall(SweepRun(sweep));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -200,19 +233,23 @@ PetscErrorCode SweepRun(Sweep *sweep)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Runs the sweep and starts its reduction. On one rank, and with the plain back end, there is nothing to start. */
+PetscErrorCode SweepBeginReduce(Sweep *sweep)
+{
+  PetscFunctionBegin;
+  PetscCall(SweepRun(sweep));
+  if (sweep->travelling || !NeedsReduction(sweep)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Iallreduce(MPI_IN_PLACE, sweep->sums, (PetscMPIInt)sweep->nsums, MPIU_SCALAR, MPIU_SUM, sweep->comm, &sweep->request));
+  sweep->travelling = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SweepReduce(Sweep *sweep)
 {
   PetscFunctionBegin;
   PetscCall(SweepRun(sweep));
-  if (sweep->nsums && sweep->kernel && sweep->ranks > 1)
+  if (!sweep->travelling && NeedsReduction(sweep))
     PetscCallMPI(MPIU_Allreduce(MPI_IN_PLACE, sweep->sums, (PetscMPIInt)sweep->nsums, MPIU_SCALAR, MPIU_SUM, sweep->comm));
-  for (PetscInt i = 0; i < sweep->nsums; i++) {
-    const PetscScalar sum = sweep->sums[i];
-
-    if (!isfinite(PetscRealPart(sum)) || !isfinite(PetscImaginaryPart(sum))) sweep->nonfinite = PETSC_TRUE;
-    if (sweep->results[i].value) *sweep->results[i].value = sweep->results[i].conjugate ? PetscConj(sum) : sum;
-    else *sweep->results[i].norm = PetscSqrtReal(PetscRealPart(sum));
-  }
-  sweep->nsums = 0;
+  PetscCall(Deliver(sweep));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,6 +4,9 @@
   At level i it holds r[j] = B^j r and U[j] = B^j U for j <= i, with M = P^H U[i] and f = P^H r[i]. A step of s + 1 products replaces U, makes
   r[i] orthogonal to P and reaches level i + 1. A stabilising polynomial of degree d then leads d levels down. IDR(s) moves between levels
   0 and 1, GBi-CGSTAB(s,L) between 0 and L. At level 0, M is only what P^H U would be had the first U been orthogonal to P.
+
+  A pipelined cycle keeps r and U one level ahead. What it projects is then a combination of known vectors, and the product that gives the
+  level ahead runs while the reduction travels.
 */
 #ifndef KSPSHADOW_CYCLE_H
 #define KSPSHADOW_CYCLE_H
@@ -15,6 +18,7 @@
 typedef struct {
   Run     *run;
   PetscInt s, level;
+  PetscInt ahead;                 /* 1 while the levels up to level + 1 are held, and otherwise 0 */
   PetscInt known;                 /* columns of U that are not 0 */
   PetscInt maxS, maxLevel;        /* what the arrays have room for */
   PetscInt taken[MAX_DEGREE + 1]; /* vectors in each U[j] */
@@ -32,6 +36,8 @@ typedef struct {
   PetscScalar *projections; /* column j is P^H r[j] */
   PetscScalar *gram;        /* entry (i,j), i <= j, is r[i]^H r[j] */
   PetscReal    norm;        /* of a new column */
+
+  PetscBool pipelined; /* it has the storage to look ahead */
 } Cycle;
 
 /* Column k of M, alpha, T or projections */
@@ -47,8 +53,12 @@ void           CycleForgetVectors(Cycle *);
 PetscErrorCode CycleReset(Cycle *);
 PetscErrorCode CycleStart(Cycle *, PetscInt s);
 PetscErrorCode CycleWiden(Cycle *, PetscInt s);
+PetscErrorCode CycleReduceBehind(Cycle *, Vec v, Vec Bv);
 PetscErrorCode CycleMeasure(Cycle *, PetscBool toMinimise);
 PetscErrorCode CycleRaise(Cycle *, PetscBool toMinimise);
+
+/* ahead.c */
+PetscErrorCode CycleLookAhead(Cycle *);
 
 /* biorthogonal.c */
 void           CycleExtendT(Cycle *, PetscInt k);

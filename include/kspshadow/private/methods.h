@@ -23,6 +23,9 @@
 #define DECLARE_METHOD(method) extern const Method method;
 FOR_EACH_METHOD(DECLARE_METHOD)
 
+/* For the methods whose cycles can be pipelined to list */
+extern const Parameter pipelineParameter;
+
 /* The way from a KSP to a method's context, for its functions that are no plain parameter */
 PetscErrorCode MethodFind(KSP, const Method *, Run **);
 PetscErrorCode MethodGet(KSP, const Method *, Run **);

@@ -59,6 +59,7 @@ typedef struct {
   PetscInt  images;       /* see RunKeepImage() */
   PetscBool tested;       /* the solve has a norm; a smoother has none */
   PetscBool smoothed;
+  PetscBool pipelined; /* reductions are to be hidden behind products */
 } Status;
 
 /* Like PetscCall(), and returns from the method too if the run has ended */

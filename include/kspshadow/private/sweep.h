@@ -2,7 +2,8 @@
   A sweep is the vector work between two products: linear combinations and inner products, done in the order in which they were queued.
 
   SweepRun() does the queued work. SweepReduce() does that too, and then delivers every result asked for since the last reduction, so
-  a result can wait across a product; its destination must live that long. All calls are collective.
+  a result can wait across a product; its destination must live that long. SweepBeginReduce() sends the sums off without waiting,
+  and the next call that asks for a sum or reduces delivers them. All calls are collective.
 */
 #ifndef KSPSHADOW_SWEEP_H
 #define KSPSHADOW_SWEEP_H
@@ -76,6 +77,8 @@ struct Sweep {
   PetscScalar *sums;
   PetscReal   *partials;
   SweepResult *results;
+  PetscBool    travelling; /* the sums are in a nonblocking reduction */
+  MPI_Request  request;
 
   PetscBool nonfinite; /* a delivered result was Inf or NaN; the caller clears it */
 };
@@ -102,6 +105,7 @@ PetscErrorCode SweepProject(Sweep *, Vec v, PetscInt columns, PetscScalar PHv[])
 PetscErrorCode SweepTally(Sweep *, PetscScalar local, PetscScalar *total);
 
 PetscErrorCode SweepRun(Sweep *);
+PetscErrorCode SweepBeginReduce(Sweep *);
 PetscErrorCode SweepReduce(Sweep *);
 
 /* The most operations in a tile, which the 16 registers of AVX2 can hold */

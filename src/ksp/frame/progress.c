@@ -345,7 +345,7 @@ PetscErrorCode ProgressPause(Progress *progress)
   const Sweep *sweep = progress->sweep;
 
   PetscFunctionBegin;
-  if (progress->mark.open && (sweep->ranks == 1 || !sweep->kernel || MayFinish(progress))) {
+  if (progress->mark.open && !sweep->travelling && (sweep->ranks == 1 || !sweep->kernel || MayFinish(progress))) {
     progress->earlyReductions++;
     PetscCall(ProgressReduce(progress));
   } else PetscCall(SweepRun(progress->sweep));

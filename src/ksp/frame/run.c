@@ -46,6 +46,7 @@ Status RunStatus(Run *run)
       .images        = runner->iterate.images.count,
       .tested        = (PetscBool)(ksp->normtype != KSP_NORM_NONE),
       .smoothed      = runner->smoother.on,
+      .pipelined     = (PetscBool)(runner->settings->pipeline && runner->sweep.kernel),
   };
 }
 

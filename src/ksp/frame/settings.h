@@ -8,7 +8,7 @@ typedef struct {
   KSPShadowSpaceType     space;
   KSPShadowSmoothingType smoothing;
   PetscInt               seed, maxRestarts;
-  PetscBool              verify, fused;
+  PetscBool              verify, fused, pipeline;
   PetscReal              productCost; /* PETSC_DECIDE: estimate it */
 } Settings;
 

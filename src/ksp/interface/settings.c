@@ -75,6 +75,18 @@ static const Parameter productCostParameter = {
     .decidable = PETSC_TRUE,
 };
 
+const Parameter pipelineParameter = {
+    .option       = "-ksp_shadow_pipeline",
+    .setter       = "KSPShadowSetPipeline",
+    .help         = "Hide each reduction behind a product",
+    .owner        = KSPSHADOW " or " KSPSHADOW_IDRS,
+    .kind         = PARAMETER_BOOL,
+    .common       = PETSC_TRUE,
+    .offset       = offsetof(Settings, pipeline),
+    .fixedInSolve = PETSC_TRUE,
+    .resizes      = PETSC_TRUE,
+};
+
 const Parameter *const commonParameters[] = {&spaceParameter,       &seedParameter,  &smoothingParameter,   &verifyParameter,
                                              &maxRestartsParameter, &fusedParameter, &productCostParameter, NULL};
 
@@ -93,6 +105,7 @@ PetscErrorCode FrameViewSettings(const Frame *frame, PetscViewer viewer)
   if (runner->sweep.kernel)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  fused sweeps (%s), %" PetscInt_FMT " work vectors\n", runner->sweep.kernel->name, vectors));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  %s sweeps, %" PetscInt_FMT " work vectors\n", vectors ? "plain" : sweeps, vectors));
+  if (settings->pipeline) PetscCall(PetscViewerASCIIPrintf(viewer, "  pipelined%s\n", vectors && !runner->sweep.kernel ? " only with fused sweeps" : ""));
   if (settings->productCost >= 0 || runner->op.cost.matrix > 0)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  product cost %g vector updates (%s)\n", (double)RunnerProductCost(runner),
                                      settings->productCost >= 0 ? "given" : "estimated"));
@@ -271,6 +284,38 @@ PetscErrorCode KSPShadowSetFused(KSP ksp, PetscBool fused)
 PetscErrorCode KSPShadowGetFused(KSP ksp, PetscBool *fused)
 {
   return ParameterGet(ksp, &fusedParameter, fused);
+}
+
+/*@
+  KSPShadowSetPipeline - Sets whether `KSPSHADOW` and `KSPSHADOW_IDRS` hide each reduction behind a product. It pays where the network is slow.
+
+  Logically Collective
+
+  Options Database Key:
+. -ksp_shadow_pipeline <false> - pipeline
+
+  Level: intermediate
+
+  Note:
+  It takes s + 1 more vectors and their updates. It has no effect unless the sweeps are fused.
+
+.seealso: `KSPShadowGetPipeline()`, `KSPShadowSetFused()`
+@*/
+PetscErrorCode KSPShadowSetPipeline(KSP ksp, PetscBool pipeline)
+{
+  return ParameterSet(ksp, &pipelineParameter, &pipeline);
+}
+
+/*@
+  KSPShadowGetPipeline - Gets the value of `KSPShadowSetPipeline()`
+
+  Not Collective
+
+  Level: intermediate
+@*/
+PetscErrorCode KSPShadowGetPipeline(KSP ksp, PetscBool *pipeline)
+{
+  return ParameterGet(ksp, &pipelineParameter, pipeline);
 }
 
 /*@

@@ -36,9 +36,9 @@ static PetscInt ColumnQuarters(Run *run)
 /* Each shadow vector takes ell + 1 vectors and its own column. Beside them are the frame's, the best iterate, and r[1] to r[ell]. */
 PetscInt PolicyMostColumns(const KSP_Shadow *shadow, Run *run, PetscInt ell)
 {
-  const PetscInt fixed = RunStatus(run).frameVectors + 1 + ell;
+  const PetscInt top = ell + (RunStatus(run).pipelined ? 1 : 0), fixed = RunStatus(run).frameVectors + 1 + top;
 
-  return PetscMin(4 * (PetscMin(shadow->budget, 8 * MOST_COLUMNS) - fixed) / (4 * (ell + 1) + ColumnQuarters(run)), MOST_COLUMNS);
+  return PetscMin(4 * (PetscMin(shadow->budget, 8 * MOST_COLUMNS) - fixed) / (4 * (top + 1) + ColumnQuarters(run)), MOST_COLUMNS);
 }
 
 /* Of the opening, whose vectors are still held when the shadow space comes */

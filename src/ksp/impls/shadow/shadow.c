@@ -22,9 +22,12 @@ static PetscErrorCode Prepare(Run *run)
   shadow->budget = PolicyBudget(shadow, run);
   if (shadow->maxVectors != PETSC_DECIDE) RunPackShadowSpace(run);
   if (PolicyAllowsFallback(shadow)) RunAllowSetbacks(run);
-  /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed */
+  /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed. A pipeline adds B g and B B r. */
   PetscCall(ParameterCheckRange(run->ksp, "With these options -ksp_shadow_max_vectors", shadow->budget,
-                                RunStatus(run).frameVectors + (run->sweep->kernel ? 4 : 5), PETSC_MAX_INT));
+                                RunStatus(run).frameVectors + (RunStatus(run).pipelined ? 6
+                                                               : run->sweep->kernel     ? 4
+                                                                                        : 5),
+                                PETSC_MAX_INT));
   PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(PolicyMostColumns(shadow, run, 1), 1), 2));
   if (shadow->s) shadow->learnedS = shadow->s;
   shadow->s = shadow->ell = shadow->opening.steps = shadow->cycles[1] = shadow->cycles[2] = 0;
@@ -112,7 +115,7 @@ static const Parameter maxVectorsParameter = {
     .resizes   = PETSC_TRUE,
 };
 
-static const Parameter *const parameters[] = {&maxVectorsParameter, NULL};
+static const Parameter *const parameters[] = {&maxVectorsParameter, &pipelineParameter, NULL};
 
 static PetscErrorCode View(Run *run, PetscViewer viewer)
 {

@@ -49,7 +49,7 @@ PetscErrorCode CycleAbsorbColumn(Cycle *cycle, PetscInt k, PetscScalar *beta)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* s products, s reductions, s iterations. At level i each reads (i + 1)(s + 1) + 1 vectors and P, and writes 2 (i + 1). */
+/* s products, s reductions, s iterations. At level i each reads (i + 1)(s + 1) + 1 vectors and P, and writes 2 (i + 1); looking ahead, i is one more. */
 PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
 {
   Run *const     run   = cycle->run;
@@ -59,26 +59,27 @@ PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
   PetscScalar    beta;
 
   PetscFunctionBegin;
-  for (PetscInt k = 0; k < s; k++) {
+  if (cycle->pipelined && i == 0) RunCall(run, CycleLookAhead(cycle));
+  for (PetscInt k = 0, top = i + cycle->ahead; k < s; k++) {
     const PetscInt old = PetscMax(cycle->known - k, 0);
 
     /* u_k = r - U c, where M c = f; at level 0, U stands for the paper's U - omega G */
     PetscCall(PetscArraycpy(cycle->c + k, cycle->f + k, old));
     Eliminate(cycle, k, cycle->known, cycle->known, cycle->c, cycle->c);
-    for (PetscInt j = 0; j <= i; j++) {
+    for (PetscInt j = 0; j <= top; j++) {
       PetscCall(SweepSet(sweep, U[j][k], {1, cycle->r[j]}));
       PetscCall(SweepExtend(sweep, -1, old, cycle->c + k, U[j] + k));
     }
     if (i > 0) PetscCall(SweepNorm(sweep, U[1][k], &cycle->norm));
 
-    RunCall(run, RunMult(run, U[i][k], U[i + 1][k]));
+    if (!cycle->ahead) RunCall(run, RunMult(run, U[i][k], U[i + 1][k]));
     if (i == 0) PetscCall(SweepNorm(sweep, U[1][k], &cycle->norm));
     PetscCall(SweepProject(sweep, U[i + 1][k], s, CycleColumn(cycle, cycle->M, k)));
-    RunCall(run, RunReduce(run));
+    RunCall(run, CycleReduceBehind(cycle, U[i + 1][k], U[top + 1][k]));
 
     /* r = r - beta g_k and x = x + beta u_k, with the true columns */
     RunCall(run, CycleAbsorbColumn(cycle, k, &beta));
-    for (PetscInt j = 0; j <= i; j++) {
+    for (PetscInt j = 0; j <= top; j++) {
       PetscCall(SweepSet(sweep, cycle->r[j], {1, cycle->r[j]}));
       PetscCall(SweepExtend(sweep, -beta, k + 1, CycleColumn(cycle, cycle->T, k), U[j + 1]));
     }

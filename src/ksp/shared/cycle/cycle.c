@@ -24,7 +24,9 @@ void CycleForgetVectors(Cycle *cycle)
 PetscErrorCode CyclePrepare(Cycle *cycle, Run *run, PetscInt maxS, PetscInt maxLevel)
 {
   PetscFunctionBegin;
-  maxS = PetscMax(1, PetscMin(maxS, run->size));
+  cycle->pipelined = RunStatus(run).pipelined;
+  maxS             = PetscMax(1, PetscMin(maxS, run->size));
+  maxLevel += cycle->pipelined ? 1 : 0;
   if (maxS != cycle->maxS || maxLevel != cycle->maxLevel) {
     const size_t s = (size_t)maxS, levels = (size_t)maxLevel + 1;
 
@@ -42,11 +44,11 @@ PetscErrorCode CyclePrepare(Cycle *cycle, Run *run, PetscInt maxS, PetscInt maxL
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes the vectors that are still missing for s columns up to this level */
+/* Takes the vectors that are still missing for s columns up to this level, and in a pipelined cycle for one more */
 PetscErrorCode CycleTake(Cycle *cycle, PetscInt s, PetscInt level)
 {
   PetscFunctionBegin;
-  for (PetscInt j = 0; j <= level; j++) {
+  for (PetscInt j = 0; j <= level + (cycle->pipelined ? 1 : 0); j++) {
     if (!cycle->r[j]) PetscCall(RunTake(cycle->run, 1, &cycle->r[j]));
     if (s <= cycle->taken[j]) continue;
     PetscCall(RunTake(cycle->run, s - cycle->taken[j], cycle->U[j] + cycle->taken[j]));
@@ -69,23 +71,42 @@ PetscErrorCode CycleWiden(Cycle *cycle, PetscInt s)
 PetscErrorCode CycleStart(Cycle *cycle, PetscInt s)
 {
   PetscFunctionBegin;
-  cycle->level = cycle->known = 0;
+  cycle->level = cycle->ahead = cycle->known = 0;
   PetscCall(CycleWiden(cycle, s));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Reduces. A cycle that looks ahead makes a product meanwhile, which the queued work must not need. */
+PetscErrorCode CycleReduceBehind(Cycle *cycle, Vec v, Vec Bv)
+{
+  PetscFunctionBegin;
+  if (cycle->ahead) {
+    PetscCall(SweepBeginReduce(cycle->run->sweep));
+    RunCall(cycle->run, RunMult(cycle->run, v, Bv));
+  }
+  PetscCall(RunReduce(cycle->run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode QueueMeasures(Cycle *cycle, PetscBool toMinimise)
+{
+  Sweep *const   sweep = cycle->run->sweep;
+  const PetscInt top   = cycle->level;
+
+  PetscFunctionBegin;
+  for (PetscInt j = toMinimise ? 0 : top; j <= top; j++) {
+    PetscCall(SweepProject(sweep, cycle->r[j], cycle->s, CycleColumn(cycle, cycle->projections, j)));
+    for (PetscInt i = 0; toMinimise && i <= j; i++) PetscCall(SweepDot(sweep, cycle->r[i], cycle->r[j], &cycle->gram[i + j * (cycle->maxLevel + 1)]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The inner products that CycleSettleLevel() needs and, if asked, those for CycleMinimise() */
 PetscErrorCode CycleMeasure(Cycle *cycle, PetscBool toMinimise)
 {
-  Run *const     run = cycle->run;
-  const PetscInt top = cycle->level;
-
   PetscFunctionBegin;
-  for (PetscInt j = toMinimise ? 0 : top; j <= top; j++) {
-    PetscCall(SweepProject(run->sweep, cycle->r[j], cycle->s, CycleColumn(cycle, cycle->projections, j)));
-    for (PetscInt i = 0; toMinimise && i <= j; i++) PetscCall(SweepDot(run->sweep, cycle->r[i], cycle->r[j], &cycle->gram[i + j * (cycle->maxLevel + 1)]));
-  }
-  PetscCall(RunReduce(run));
+  PetscCall(QueueMeasures(cycle, toMinimise));
+  PetscCall(RunReduce(cycle->run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,7 +116,8 @@ PetscErrorCode CycleRaise(Cycle *cycle, PetscBool toMinimise)
   const PetscInt top = ++cycle->level;
 
   PetscFunctionBegin;
-  RunCall(cycle->run, RunMult(cycle->run, cycle->r[top - 1], cycle->r[top]));
-  PetscCall(CycleMeasure(cycle, toMinimise));
+  if (!cycle->ahead) RunCall(cycle->run, RunMult(cycle->run, cycle->r[top - 1], cycle->r[top]));
+  PetscCall(QueueMeasures(cycle, toMinimise));
+  PetscCall(CycleReduceBehind(cycle, cycle->r[top], cycle->r[top + cycle->ahead]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -53,7 +53,7 @@ static PetscErrorCode Apply(Cycle *cycle, PetscInt degree, const PetscScalar gam
   PetscCall(RunStepTerms(run, 0, NULL));
   PetscCall(SweepExtend(sweep, 1, degree, gamma + 1, cycle->r));
   cycle->level -= degree;
-  for (PetscInt j = 0; j <= cycle->level; j++) {
+  for (PetscInt j = 0; j <= cycle->level + cycle->ahead; j++) {
     if (degree) PetscCall(SweepSet(sweep, cycle->r[j], {1, cycle->r[j]}));
     if (degree) PetscCall(SweepExtend(sweep, -1, degree, gamma + 1, cycle->r + j + 1));
     for (PetscInt k = degree ? 0 : 1; k < cycle->s && (degree || cycle->raw); k++) {
