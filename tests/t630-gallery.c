@@ -114,6 +114,36 @@ static PetscErrorCode CheckStructure(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The sum of one row, which conservation fixes */
+static PetscErrorCode CheckRowSum(const char source[], PetscInt i, PetscReal expected)
+{
+  System      system;
+  PetscScalar sum;
+
+  PetscFunctionBeginUser;
+  PetscCall(SystemLoad(PETSC_COMM_SELF, source, &system));
+  PetscCall(VecGetValues(system.b, 1, &i, &sum));
+  Expect(PetscAbsScalar(sum - expected) < 1e-13, "row %d of %s sums to %g", (int)i, source, (double)PetscRealPart(sum));
+  PetscCall(SystemDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckCoupled(void)
+{
+  PetscFunctionBeginUser;
+  /* The middle node's v_x sees the pressure to its right, and its pressure the v_y above it */
+  PetscCall(CheckEntry("gallery:oseen:m=3", 12, 17, 0.125));
+  PetscCall(CheckEntry("gallery:oseen:m=3", 14, 22, 0.125));
+  PetscCall(CheckEntry("gallery:oseen:m=3,nu=0.5", 14, 14, 1.0 / 16));
+  for (PetscInt field = 0; field < 3; field++) PetscCall(CheckRowSum("gallery:oseen:m=5", 3 * 6 + field, 0));
+  PetscCall(CheckEntry("gallery:radiation:m=4", 40, 32, -PetscCosReal(PETSC_PI / 8)));
+  PetscCall(CheckRowSum("gallery:radiation:m=4,albedo=0.5,rhs=ones", 45, 12.5));
+  PetscCall(CheckEntry("gallery:plate:m=5,flow=1", 12, 13, -7.5));
+  PetscCall(CheckRowSum("gallery:plate:m=5,spring=0.25,rhs=ones", 12, 0.25));
+  PetscCall(CheckRowSum("gallery:graph:n=50,damping=0.75,rhs=ones", 49, 0.25));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Checks(void)
 {
   const Problem *problem;
@@ -135,6 +165,7 @@ static PetscErrorCode Checks(void)
   PetscCall(CheckEntry("gallery:recirculating:m=3,eps=0", 1, 2, -0.25));
   PetscCall(CheckEntry("gallery:blocks-stiff", 3, 2, -25));
   PetscCall(CheckStructure());
+  PetscCall(CheckCoupled());
   if (PetscDefined(USE_COMPLEX)) {
     PetscReal coarse, fine;
 

@@ -5,7 +5,7 @@
 
 const Problem *GalleryProblem(int index)
 {
-  const Problem *const tables[] = {convectionProblems, waveProblems, algebraicProblems};
+  const Problem *const tables[] = {convectionProblems, waveProblems, algebraicProblems, coupledProblems};
 
   for (int t = 0; t < LENGTH(tables); t++) {
     for (const Problem *problem = tables[t]; problem->name; problem++) {
@@ -19,7 +19,7 @@ double GalleryUnknowns(const Problem *problem)
 {
   const double m = (double)problem->size.value;
 
-  return (m + (double)problem->extraLines) * pow(m, (double)problem->dimension - 1);
+  return (double)PetscMax(problem->fields, 1) * (m + (double)problem->extraLines) * pow(m, (double)problem->dimension - 1);
 }
 
 static PetscErrorCode FindProblem(MPI_Comm comm, const char name[], Problem *problem)

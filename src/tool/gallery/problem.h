@@ -34,6 +34,7 @@ typedef struct {
   Parameter   size, parameters[GALLERY_MAX_PARAMETERS];
   PetscBool   needsComplex;
   PetscInt    extraLines; /* grid lines beyond m in the first direction */
+  PetscInt    fields;     /* unknowns at each point, if more than one */
   PetscInt    blockSize;  /* the size is a multiple of this, if it is set */
   void (*row)(const Instance *, PetscInt, Row *);
   /* b is rhs, or else A times solution, or else A times ones */
@@ -42,7 +43,7 @@ typedef struct {
 } Problem;
 
 /* The tables end with an entry that has no name */
-extern const Problem convectionProblems[], waveProblems[], algebraicProblems[];
+extern const Problem convectionProblems[], waveProblems[], algebraicProblems[], coupledProblems[];
 
 void RowAdd(Row *row, PetscInt column, PetscScalar value);
 /* Uniform in (0, 1), from the seed and two indices */
