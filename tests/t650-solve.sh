@@ -26,6 +26,28 @@ for ranks in 1 3; do
 done
 is "$(field pc)" bjacobi "the preconditioner is PETSc's default"
 
+# The columns are b, 0 and 3 b
+awk 'NR <= 2 { print NR == 1 ? $0 : "30 3"; next } { b[NR] = $1 } END { for (k = 0; k < 3; k++) for (i = 3; i <= NR; i++) print b[i] * (k == 1 ? 0 : k + 1) }' "$tmp/b.mtx" >"$tmp/three.mtx"
+all=(solve "$tmp/a.mtx" -rhs "$tmp/three.mtx" -rhs_column all -pc_type none)
+# shellcheck disable=SC2016 # the dollars are Perl's
+for ranks in 1 2; do
+  run mpi $ranks "$program" "${all[@]}" -out "$tmp/x.mtx" -json
+  is "$status $(json 'map "$_->{rhs_column}:$_->{verdict}", @r') $(sed -n 2p "$tmp/x.mtx")" "0 1:converged 2:converged 3:converged 30 3" "-rhs_column all solves every column on $ranks ranks"
+  below "$(awk 'NR > 2 { k = int((NR - 3) / 30); e += ($1 - (k == 1 ? 0 : k + 1) * ((NR - 3) % 30 + 1)) ^ 2 } END { print NR == 92 ? sqrt(e) : "wrong length" }' "$tmp/x.mtx")" 1e-3 "and writes them in order"
+done
+run "$program" "${all[@]}" -ksp_type gmres -ksp_guess_type fischer
+below "$(awk '$1 == 3 && $NF == "converged" { print $2 }' <<<"$out")" 5 "one KSP serves them all, so its guess knows the third from the first"
+run "$program" "${all[@]}" -ksp_max_it 1 -csv
+like "$status $(wc -l <<<"$out") $(grep -c ',converged,,' <<<"$out")" '^1 4 1$' "one column that misses the tolerance makes the status 1"
+printf '%s\n' '%%MatrixMarket matrix coordinate real general' '30 2 2' '1 1 1e-300' '1 2 1e10' >"$tmp/two.mtx"
+run "$program" solve "$tmp/a.mtx" -rhs "$tmp/two.mtx" -rhs_column all -pc_type none -ksp_type richardson:scale=1e300:max_it=1:norm_type=none -out "$tmp/x.mtx"
+like "$status $(awk 'NR == 3 || NR == 33 { printf "%.1f ", $1 }' "$tmp/x.mtx")$err" '^1 1.0 0.0 kspshadow: column 2 of .* holds zeros' "a column that overflows does not cost the others"
+sed -i '2s/.*/30 2000000 2/' "$tmp/two.mtx"
+run "$program" solve "$tmp/a.mtx" -rhs "$tmp/two.mtx" -rhs_column all
+like "$status $err" '^2 .*cannot fill the 2000000 columns' "a file that only claims its columns is refused"
+run "$program" compare "${all[@]:1}"
+like "$status $err" "^2 .*must be a number from 1 up, not 'all'" "compare takes one column"
+
 run "$program" solve "$tmp/a.mtx"
 like "$out" '^preconditioner +ilu' "the report names the preconditioner"
 like "$out" '1 zero stored' "and the zero added on the diagonal"

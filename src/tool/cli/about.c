@@ -14,7 +14,7 @@ static const char usage[] = "Solves sparse linear systems with short-recurrence 
                             "  MATRIX          a Matrix Market or PETSc binary file, plain or gzip, or gallery:NAME[:key=value,...]\n"
                             "                  (default " SYSTEM_DEFAULT ")\n"
                             "  -rhs FILE       the right-hand side (default: the problem's own, or else A times ones)\n"
-                            "  -rhs_column K   which column of that file (default 1)\n"
+                            "  -rhs_column K   which column of that file (default 1); solve also takes all\n"
                             "  -out FILE       write the solution as a Matrix Market array\n"
                             "  -types LIST     the solvers to compare, such as shadow,idrs:s=8,gmres:restart=100 (default: some of ours and of PETSc's)\n"
                             "  -plot FILE      draw the comparison as .png or .svg, with Python's matplotlib\n"

@@ -10,17 +10,46 @@ void ReportSetting(const Study *study)
   Line("matrix          %s: %" PetscInt_FMT " unknowns, %" PetscInt64_FMT " nonzeros, on %d rank%s", study->arguments->matrix, system->n, system->nonzeros,
        study->ranks, Plural(study->ranks));
   if (added) Line("                %lld zero%s stored where the diagonal has no entry", added, Plural(added));
-  Line("right-hand side %s", system->rhsOrigin);
+  if (study->allColumns) Line("right-hand side every column of %s", study->rhs.path);
+  else Line("right-hand side %s", system->rhsOrigin);
   Line("preconditioner  %s, set up in %.3g s", study->pcType, study->setupSeconds);
   (void)fflush(stdout);
+}
+
+static void ReportSolver(const Study *study, const Result *result)
+{
+  ReportSetting(study);
+  Line("solver          %s, preconditioned on the %s", result->name, result->side == PC_RIGHT ? "right" : result->side == PC_LEFT ? "left" : "two sides");
+}
+
+void ReportColumns(const Results *results)
+{
+  const Result *const first = results->result, *const end = first + results->count;
+  Trial sum    = {0};
+  int   solved = 0;
+
+  ReportSolver(results->study, first);
+  Line("tolerance       %g, on the true residual |b - Ax| / |b|", (double)first->rtol);
+  Line("%s", "");
+  Line("%6s %9s %10s %10s %13s  %s", "column", "products", "iterations", "seconds", "true residual", "result");
+  for (const Result *result = first; result < end; result++) {
+    const Trial *trial = &result->trial;
+
+    Line("%6" PetscInt_FMT " %9" PetscInt64_FMT " %10" PetscInt_FMT " %10.3g %13.2e  %s%s%s", result->column, trial->products, trial->iterations,
+         trial->seconds, (double)trial->relativeResidual, Verdict(result), result->message[0] ? ": " : "", result->message);
+    sum.products += trial->products;
+    sum.seconds += trial->seconds;
+    solved += trial->converged;
+  }
+  Line("%s", "");
+  Line("%d of %d converged, in %" PetscInt64_FMT " product%s and %.3g s", solved, results->count, sum.products, Plural(sum.products), sum.seconds);
 }
 
 void ReportSolve(const Study *study, const Result *result)
 {
   const Trial *trial = &result->trial;
 
-  ReportSetting(study);
-  Line("solver          %s, preconditioned on the %s", result->name, result->side == PC_RIGHT ? "right" : result->side == PC_LEFT ? "left" : "two sides");
+  ReportSolver(study, result);
   Line("work            %" PetscInt64_FMT " product%s in %" PetscInt_FMT " iteration%s, %.3g s, %" PetscInt_FMT " work vectors", trial->products,
        Plural(trial->products), trial->iterations, Plural(trial->iterations), trial->seconds, trial->workVectors);
   Line("true residual   %.2e of the right-hand side, for a tolerance of %g", (double)trial->relativeResidual, (double)result->rtol);

@@ -7,6 +7,8 @@
 /* The system and its preconditioner */
 void ReportSetting(const Study *study);
 void ReportSolve(const Study *study, const Result *result);
+/* One solver on every column of a file */
+void ReportColumns(const Results *results);
 /* The results are ranked already */
 void ReportRanking(const Study *study, const Result results[], int count);
 

@@ -20,7 +20,8 @@ static PetscErrorCode RHSColumn(const Arguments *arguments, PetscInt *column)
   const long  number = strtol(text, &end, 10);
 
   PetscFunctionBeginUser;
-  PetscCheck(!*end && number >= 1 && number < PETSC_MAX_INT, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-rhs_column must be a number from 1 up, not '%s'", text);
+  PetscCheck(!*end && number >= 1 && number < PETSC_MAX_INT, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-rhs_column must be a number from 1 up%s, not '%s'",
+             arguments->command == COMMAND_SOLVE ? " or all" : "", text);
   *column = (PetscInt)number;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -34,9 +35,14 @@ PetscErrorCode StudyOpen(const Arguments *arguments, Study *study)
   *study = (Study){.arguments = arguments};
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &study->ranks));
   PetscCall(SpellingCheckTypes(arguments));
-  PetscCall(RHSColumn(arguments, &column));
+  study->allColumns =
+      (PetscBool)(arguments->command == COMMAND_SOLVE && arguments->own[OPTION_RHS_COLUMN] && strcmp(arguments->own[OPTION_RHS_COLUMN], "all") == 0);
+  if (!study->allColumns) PetscCall(RHSColumn(arguments, &column));
   PetscCall(SystemLoad(PETSC_COMM_WORLD, arguments->matrix, &study->system));
-  if (arguments->own[OPTION_RHS]) PetscCall(SystemLoadRHS(&study->system, arguments->own[OPTION_RHS], column));
+  if (study->allColumns) {
+    PetscCall(RHSFileOpen(&study->system, arguments->own[OPTION_RHS], &study->rhs));
+    PetscCall(RHSFileCheckAll(&study->rhs, &study->system));
+  } else if (arguments->own[OPTION_RHS]) PetscCall(SystemLoadRHS(&study->system, arguments->own[OPTION_RHS], column));
   PetscCall(TrialCreatePC(&study->system, NULL, &study->pc));
   PetscCall(PCGetType(study->pc, &type));
   PetscCall(PetscStrncpy(study->pcType, type, sizeof(study->pcType)));
@@ -156,6 +162,7 @@ PetscErrorCode StudyClose(Study *study)
 {
   PetscFunctionBeginUser;
   PetscCall(PCDestroy(&study->pc));
+  RHSFileClose(&study->rhs);
   PetscCall(SystemDestroy(&study->system));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,6 +8,8 @@
 typedef struct {
   const Arguments *arguments;
   System           system;
+  PetscBool        allColumns; /* of the file below, under -rhs_column all */
+  RHSFile          rhs;
   PC               pc;
   char             pcType[64];
   PetscBool        pcFailed;
@@ -22,6 +24,7 @@ typedef struct {
 typedef struct {
   char        name[SOLVER_MAX_NAME]; /* as the user gave it */
   char        rhsOrigin[SYSTEM_ORIGIN_SIZE];
+  PetscInt    column; /* of the right-hand side, from 1, under -rhs_column all */
   Solver      solver;
   PetscBool   ours;
   PetscBool   aborted; /* ended in an error, whose text is the message */

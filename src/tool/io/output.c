@@ -112,16 +112,17 @@ PetscErrorCode OutputWrite(MPI_Comm comm, const char path[], OutputWriter writer
 }
 
 typedef struct {
-  PetscInt           n;
-  const PetscScalar *values;
+  PetscInt     n, columns;
+  PetscScalar *values;
 } Array;
 
 static const char *WriteArray(FILE *file, void *context)
 {
   const Array *array = context;
 
-  (void)fprintf(file, "%%%%MatrixMarket matrix array %s general\n%" PetscInt_FMT " 1\n", PetscDefined(USE_COMPLEX) ? "complex" : "real", array->n);
-  for (PetscInt i = 0; i < array->n; i++) {
+  (void)fprintf(file, "%%%%MatrixMarket matrix array %s general\n%" PetscInt_FMT " %" PetscInt_FMT "\n", PetscDefined(USE_COMPLEX) ? "complex" : "real",
+                array->n, array->columns);
+  for (size_t i = 0; i < (size_t)array->n * (size_t)array->columns; i++) {
     (void)fprintf(file, "%.17g", (double)PetscRealPart(array->values[i]));
     if (PetscDefined(USE_COMPLEX)) (void)fprintf(file, " %.17g", (double)PetscImaginaryPart(array->values[i]));
     if (fputc('\n', file) == EOF || ferror(file)) return strerror(errno);
@@ -129,21 +130,28 @@ static const char *WriteArray(FILE *file, void *context)
   return NULL;
 }
 
-PetscErrorCode OutputVector(const char path[], Vec x)
+PetscErrorCode OutputVectors(const char path[], PetscInt count, const Vec x[])
 {
   VecScatter scatter;
   Vec        whole;
-  Array      array;
+  Array      array = {.columns = count};
 
   PetscFunctionBeginUser;
-  PetscCall(VecScatterCreateToZero(x, &scatter, &whole));
-  PetscCall(VecScatterBegin(scatter, x, whole, INSERT_VALUES, SCATTER_FORWARD));
-  PetscCall(VecScatterEnd(scatter, x, whole, INSERT_VALUES, SCATTER_FORWARD));
-  PetscCall(VecScatterDestroy(&scatter));
+  PetscCall(VecScatterCreateToZero(x[0], &scatter, &whole));
   PetscCall(VecGetLocalSize(whole, &array.n));
-  PetscCall(VecGetArrayRead(whole, &array.values));
-  PetscCall(OutputWrite(PetscObjectComm((PetscObject)x), path, WriteArray, &array));
-  PetscCall(VecRestoreArrayRead(whole, &array.values));
+  PetscCall(PetscMalloc1((size_t)array.n * (size_t)count, &array.values));
+  for (PetscInt k = 0; k < count; k++) {
+    const PetscScalar *column;
+
+    PetscCall(VecScatterBegin(scatter, x[k], whole, INSERT_VALUES, SCATTER_FORWARD));
+    PetscCall(VecScatterEnd(scatter, x[k], whole, INSERT_VALUES, SCATTER_FORWARD));
+    PetscCall(VecGetArrayRead(whole, &column));
+    if (array.n) PetscCall(PetscArraycpy(array.values + (size_t)k * (size_t)array.n, column, array.n));
+    PetscCall(VecRestoreArrayRead(whole, &column));
+  }
+  PetscCall(VecScatterDestroy(&scatter));
   PetscCall(VecDestroy(&whole));
+  PetscCall(OutputWrite(PetscObjectComm((PetscObject)x[0]), path, WriteArray, &array));
+  PetscCall(PetscFree(array.values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -126,42 +126,80 @@ PetscErrorCode SystemLoad(MPI_Comm comm, const char source[], System *system)
 }
 
 /* The number of right-hand sides, or 0 after a refusal. A single row counts as a column. */
-static PetscInt CountColumns(const Entries *entries, PetscInt n, PetscInt column, Refusal *refusal)
+static PetscInt CountColumns(const Entries *entries, PetscInt n, Refusal *refusal)
 {
   const PetscInt count = entries->rows == n ? entries->columns : entries->rows == 1 && entries->columns == n;
 
   if (!count)
     return Refuse(refusal, "the right-hand side is %" PetscInt_FMT " x %" PetscInt_FMT ", but the matrix has %" PetscInt_FMT " rows", entries->rows,
                   entries->columns, n);
-  if (column < 1 || column > count) return Refuse(refusal, "there is no column %" PetscInt_FMT " among the file's %" PetscInt_FMT, column, count);
   return count;
+}
+
+static const Entries *RHSEntries(const RHSFile *file)
+{
+  return file->contents.vector.rows ? &file->contents.vector : &file->contents.matrix;
+}
+
+PetscErrorCode RHSFileOpen(const System *system, const char path[], RHSFile *file)
+{
+  const MPI_Comm comm    = PetscObjectComm((PetscObject)system->A);
+  Refusal        refusal = {0};
+  PetscMPIInt    rank;
+
+  PetscFunctionBeginUser;
+  *file = (RHSFile){.path = path};
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (rank == 0 && ContentsRead(path, &file->contents, &refusal)) file->columns = CountColumns(RHSEntries(file), system->n, &refusal);
+  if (!file->columns) RHSFileClose(file);
+  PetscCall(ShareRefusal(comm, path, &refusal));
+  PetscCallMPI(MPI_Bcast(&file->columns, 1, MPIU_INT, 0, comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RHSFileTake(const RHSFile *file, PetscInt column, System *system)
+{
+  const char *slash = strrchr(file->path, '/');
+
+  PetscFunctionBeginUser;
+  PetscCheck(column >= 1 && column <= file->columns, PetscObjectComm((PetscObject)system->A), PETSC_ERR_USER_INPUT,
+             "%s: there is no column %" PetscInt_FMT " among the file's %" PetscInt_FMT, file->path, column, file->columns);
+  PetscCall(SetRHS(system, RHSEntries(file), column - 1));
+  system->rhsOrigin[0] = '\0';
+  if (file->columns > 1) Append(system->rhsOrigin, sizeof(system->rhsOrigin), "column %" PetscInt_FMT " of %" PetscInt_FMT " ", column, file->columns);
+  Append(system->rhsOrigin, sizeof(system->rhsOrigin), "from %s", slash ? slash + 1 : file->path);
+  PetscCall(CheckFinite(system, file->path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RHSFileCheckAll(const RHSFile *file, System *system)
+{
+  const Entries *entries = RHSEntries(file);
+  Refusal        refusal = {0};
+
+  PetscFunctionBeginUser;
+  if (entries->rows && (size_t)file->columns > entries->count + MAX_EMPTY_ROWS)
+    (void)Refuse(&refusal, "%zu entries cannot fill the %" PetscInt_FMT " columns that the file declares", entries->count, file->columns);
+  PetscCall(ShareRefusal(PetscObjectComm((PetscObject)system->A), file->path, &refusal));
+  for (PetscInt column = file->columns; column >= 1; column--) PetscCall(RHSFileTake(file, column, system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void RHSFileClose(RHSFile *file)
+{
+  ContentsFree(&file->contents);
 }
 
 PetscErrorCode SystemLoadRHS(System *system, const char path[], PetscInt column)
 {
-  const MPI_Comm comm     = PetscObjectComm((PetscObject)system->A);
-  Contents       contents = {0};
-  Refusal        refusal  = {0};
-  const Entries *entries  = &contents.matrix;
-  PetscInt       columns  = 0;
-  PetscMPIInt    rank;
+  RHSFile        file;
+  PetscErrorCode error;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0 && ContentsRead(path, &contents, &refusal)) {
-    if (contents.vector.rows) entries = &contents.vector;
-    columns = CountColumns(entries, system->n, column, &refusal);
-  }
-  if (!columns) ContentsFree(&contents);
-  PetscCall(ShareRefusal(comm, path, &refusal));
-  PetscCallMPI(MPI_Bcast(&columns, 1, MPIU_INT, 0, comm));
-  PetscCall(SetRHS(system, entries, column - 1));
-  ContentsFree(&contents);
-
-  system->rhsOrigin[0] = '\0';
-  if (columns > 1) Append(system->rhsOrigin, sizeof(system->rhsOrigin), "column %" PetscInt_FMT " of %" PetscInt_FMT " ", column, columns);
-  Append(system->rhsOrigin, sizeof(system->rhsOrigin), "from %s", strrchr(path, '/') ? strrchr(path, '/') + 1 : path);
-  PetscCall(CheckFinite(system, path));
+  PetscCall(RHSFileOpen(system, path, &file));
+  error = RHSFileTake(&file, column, system);
+  RHSFileClose(&file);
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,6 +2,7 @@
 #ifndef KSPSHADOW_TOOL_SYSTEM_H
 #define KSPSHADOW_TOOL_SYSTEM_H
 
+#include "io/entries.h"
 #include <kspshadow.h>
 #include <petscversions.h>
 
@@ -22,5 +23,19 @@ PetscErrorCode SystemLoad(MPI_Comm comm, const char source[], System *system);
 /* Replaces b by a column of a file, counted from 1 */
 PetscErrorCode SystemLoadRHS(System *system, const char path[], PetscInt column);
 PetscErrorCode SystemDestroy(System *system);
+
+/* A file of right-hand sides, read once for all its columns */
+typedef struct {
+  const char *path;
+  PetscInt    columns;
+  Contents    contents; /* on rank 0 */
+} RHSFile;
+
+PetscErrorCode RHSFileOpen(const System *system, const char path[], RHSFile *file);
+/* Replaces the system's b by a column, counted from 1 */
+PetscErrorCode RHSFileTake(const RHSFile *file, PetscInt column, System *system);
+/* For a caller that will take every column: refuses now what RHSFileTake() would refuse later. It overwrites b. */
+PetscErrorCode RHSFileCheckAll(const RHSFile *file, System *system);
+void           RHSFileClose(RHSFile *file);
 
 #endif
