@@ -1,28 +1,42 @@
-"""Turns the lines that `speed` prints into Markdown tables or a plot.
+"""Turns the lines that `speed` and `sequences` print into Markdown tables or a plot.
 
-usage: report.py speed|counts FILE
-       report.py plot FILE... > picture.svg
+usage: report.py speed|counts|sequences FILE...
+       report.py plot-speed|plot-sequences FILE... > picture.svg
+
+Lines of the same system and preconditioner belong together, whichever file they are in. Our solvers' lines come first.
 """
 
 import sys
 from pathlib import Path
 from statistics import geometric_mean
-from typing import NamedTuple
+from typing import Any, NamedTuple, Optional
 
-BUILTINS = ["gmres", "bcgs", "bcgsl", "tfqmr"]
+from tables import figure, print_head, print_names, print_row, print_summary
+
 FULL_GMRES = "gmres:restart=1200"
+LONG_SOLVE = 50  # products of full GMRES
+COLOURS = ["#0072b2", "#d55e00", "#009e73"]
+PLOTTED = ["long-steps", "sources-3d", "random-gamg"]
 
 
 class Run(NamedTuple):
     solver: str
+    rival: bool
     solved: bool
-    products: int
-    seconds: float  # the median
-    least: float
+    each: list[int]  # the products of each solve
+    seconds: float  # the least of the rounds
+
+    @property
+    def products(self) -> int:
+        return sum(self.each)
+
+    @property
+    def name(self) -> str:
+        return "full GMRES" if self.solver.startswith(FULL_GMRES) else self.solver
 
 
 class Case(NamedTuple):
-    """One system with one preconditioner. Our solver's run is the first."""
+    """One system or sequence with one preconditioner. The run that is judged is the first."""
 
     system: str
     unknowns: int
@@ -34,43 +48,42 @@ class Case(NamedTuple):
         return self.runs[0]
 
     @property
+    def full(self) -> Optional[Run]:
+        return next((run for run in self.runs if run.solver.startswith(FULL_GMRES)), None)
+
+    @property
     def rivals(self) -> list[Run]:
         """The built-ins that solved it, the fastest first."""
-        return sorted((run for run in self.runs if run.solver in BUILTINS and run.solved), key=lambda run: run.seconds)
+        solved = (run for run in self.runs if run.rival and run.solved and run is not self.full)
+        return sorted(solved, key=lambda run: run.seconds)
 
     @property
-    def raced(self) -> bool:
-        return self.ours.solved and bool(self.rivals)
-
-    @property
-    def speedup(self) -> float:
-        return self.rivals[0].seconds / self.ours.seconds
+    def speedup(self) -> Optional[float]:
+        return ratio(self.rivals[0], self.ours, "seconds") if self.rivals else None
 
     @property
     def label(self) -> str:
         return f"{self.system} ({self.pc})"
 
 
-def read(path: str) -> list[Case]:
+def ratio(run: Run, other: Optional[Run], measure: str) -> Optional[float]:
+    if not (other and other.solved and run.solved and getattr(other, measure)):
+        return None
+    return float(getattr(run, measure) / getattr(other, measure))
+
+
+def read(paths: list[str]) -> list[Case]:
     cases: dict[tuple[str, str], Case] = {}
-    for line in Path(path).read_text(errors="replace").splitlines():
-        source, unknowns, pc, solver, solved, products, seconds, least = line.rsplit("\t", 7)
+    for line in (line for path in paths for line in Path(path).read_text(errors="replace").splitlines()):
+        source, unknowns, pc, solver, rival, solved, products, seconds = line.rsplit("\t", 7)
         name = Path(source).name.removeprefix("gallery:").removesuffix(".gz").removesuffix(".mtx")
         case = cases.setdefault((source, pc), Case(name, int(unknowns), pc, []))
-        case.runs.append(Run(solver, solved == "1", int(products), float(seconds), float(least)))
-    return list(cases.values())
-
-
-def print_row(*cells: object) -> None:
-    print("| " + " | ".join(str(cell).replace("|", r"\|") for cell in cells) + " |")
-
-
-def print_names(title: str, names: list[str]) -> None:
-    print(f"- {title}: {', '.join(names) or 'none'}.")
+        case.runs.append(Run(solver, rival == "1", solved == "1", list(map(int, products.split(","))), float(seconds)))
+    return [case for case in cases.values() if not case.ours.rival]
 
 
 def verdict(case: Case) -> str:
-    if case.raced:
+    if case.speedup:
         return f"{case.speedup:.2f} {case.rivals[0].solver}"
     return "only ours" if case.ours.solved else "**failed**" if case.rivals else "nobody"
 
@@ -81,60 +94,113 @@ def print_speed(cases: list[Case]) -> None:
     print("|---|--:|" + "---|" * len(pcs))
     for system, unknowns in dict.fromkeys((case.system, case.unknowns) for case in cases):
         print_row(system, unknowns, *(verdict(case) for case in cases if case.system == system))
-    raced = sorted((case for case in cases if case.raced), key=lambda case: case.speedup)
     print()
-    if raced:
-        mean = geometric_mean(case.speedup for case in raced)
-        least = geometric_mean(min(run.least for run in case.rivals) / case.ours.least for case in raced)
-        print(f"- Geometric mean of {len(raced)}: **{mean:.2f}**; from the least times instead, {least:.2f}.")
-    slower = [(case, case.rivals[0].seconds) for case in raced if case.speedup < 1]
-    print_names("Slower", [f"{case.label} {case.speedup:.2f}" for case, seconds in slower if seconds > 1e-3])
+    print_summary("Speed-up", (case.speedup for case in cases))
+    slower = sorted((c.speedup, c.label, c.rivals[0].seconds) for c in cases if c.speedup and c.speedup < 1)
+    print_names("Slower", [f"{label} {speedup:.2f}" for speedup, label, seconds in slower if seconds > 1e-3])
     print_names(
         "Slower, where the rival takes under a millisecond",
-        [f"{case.label} {case.speedup:.2f}" for case, seconds in slower if seconds <= 1e-3],
+        [f"{label} {speedup:.2f}" for speedup, label, seconds in slower if seconds <= 1e-3],
     )
 
 
 def print_counts(cases: list[Case]) -> None:
-    print_row("solver", f"solved, of {len(cases)}", "products, full GMRES = 1")
-    print("|---|--:|--:|")
-    full = [next(run for run in case.runs if run.solver.startswith(FULL_GMRES)) for case in cases]
-    for runs in zip(*(case.runs for case in cases)):
-        ratios = [run.products / f.products for run, f in zip(runs, full) if run.solved and f.solved and f.products]
-        mean = f"{geometric_mean(ratios):.2f}" if ratios else ""
-        print_row(f"`{runs[0].solver}`", sum(run.solved for run in runs), mean)
+    print_head("solver", f"solved, of {len(cases)}", "products where solved, geometric mean", "full GMRES = 1")
+    for solver in dict.fromkeys(run.solver for case in cases for run in case.runs):
+        runs = [(run, case.full) for case in cases for run in case.runs if run.solver == solver]
+        products = [run.products for run, _ in runs if run.solved and run.products]
+        ratios = list(filter(None, (ratio(run, full, "products") for run, full in runs)))
+        means = [figure(geometric_mean(values) if values else None) for values in (products, ratios)]
+        print_row(f"`{runs[0][0].name}`", sum(run.solved for run, _ in runs), *means)
     print()
     failed = [case for case in cases if not case.ours.solved]
-    print_names("Solved by a built-in and not by us", [c.label for c in failed if any(r.solved for r in c.runs[1:5])])
+    if any(case.full for case in cases):
+        print_names("Solved by a built-in and not by us", [case.label for case in failed if case.rivals])
     print_names("The preconditioner fails", [case.label for case in failed if not case.ours.products])
     print_names("Not solved otherwise", [case.label for case in failed if case.ours.products])
 
 
-def plot(paths: list[str]) -> None:
+def print_sequences(cases: list[Case]) -> None:
+    timed = any(case.rivals for case in cases)
+    columns = {"products, full GMRES = 1": [ratio(case.ours, case.full, "products") for case in cases]}
+    for k, other in enumerate(cases[0].runs):
+        for measure in ["products", "seconds"][: 1 + timed] if k and not other.rival else []:
+            columns[f"{measure}, `{other.solver}` = 1"] = [ratio(case.ours, case.runs[k], measure) for case in cases]
+    print_head("sequence", "unknowns", "solves", "products a solve", *columns, *["speed-up and rival"] * timed)
+    for row, case in enumerate(cases):
+        solves = len(case.ours.each)
+        each = f"{case.ours.products / solves:.1f}" if case.ours.solved else "**failed**"
+        ratios = (figure(column[row]) for column in columns.values())
+        print_row(case.label, case.unknowns, solves, each, *ratios, *[verdict(case)] * timed)
+    print()
+    print_summary("Speed-up", (case.speedup for case in cases))
+    for title, column in columns.items():
+        print_summary(title[0].upper() + title[1:], column)
+    long = [case for case in cases if case.full and case.full.products >= LONG_SOLVE * len(case.full.each)]
+    print_summary(
+        f"Products where full GMRES takes {LONG_SOLVE} or more a solve",
+        (ratio(case.ours, case.full, "products") for case in long),
+    )
+
+
+def new_figure(width: float, height: float) -> Any:  # noqa: ANN401
     import matplotlib
     from matplotlib.figure import Figure
 
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "speed"})
-    figure = Figure(figsize=(7.5, 3.8), layout="constrained")
-    axes = figure.subplots()
-    for path, marker, colour in zip(paths, "os", ["#0072b2", "#d55e00"]):
-        raced = [case for case in read(path) if case.raced]
+    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "speed", "text.parse_math": False})
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def plot_speed(paths: list[str]) -> None:
+    from matplotlib import ticker
+
+    picture = new_figure(7.5, 3.8)
+    axes = picture.subplots()
+    for path, marker, colour in zip(paths, "os^", COLOURS):
+        raced = [case for case in read([path]) if case.speedup]
         seconds, speedups = [case.rivals[0].seconds for case in raced], [case.speedup for case in raced]
         axes.loglog(seconds, speedups, marker, color=colour, alpha=0.7, label=Path(path).stem.rsplit("-", 1)[0])
     axes.axhline(1, color="black", linewidth=0.8)
-    axes.yaxis.set_major_locator(matplotlib.ticker.LogLocator(base=2))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_major_locator(ticker.LogLocator(base=2))
     axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_locator(matplotlib.ticker.NullLocator())
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_minor_locator(ticker.NullLocator())
     axes.set(xlabel="seconds of the fastest built-in", ylabel="its time over that of shadow")
     axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(sys.stdout, format="svg", metadata={"Date": None, "Creator": None})
+    picture.savefig(sys.stdout, format="svg", metadata={"Date": None, "Creator": None})
+
+
+def plot_sequences(paths: list[str]) -> None:
+    cases = read(paths)
+    chosen = [case for case in cases if case.system in PLOTTED] or cases[: len(PLOTTED)]
+    picture = new_figure(9, 3.2)
+    for case, axes in zip(chosen, picture.subplots(1, len(chosen), squeeze=False)[0]):
+        lines = [(run, colour) for run, colour in zip(case.runs, COLOURS) if not run.rival]
+        for run, colour in lines + [(case.full, "black")] if case.full else lines:
+            style = "--" if run.rival else "o-"
+            axes.plot(range(1, len(run.each) + 1), run.each, style, color=colour, markersize=3, label=run.name)
+        axes.set(title=case.label, xlabel="solve", ylim=(0, None))
+        axes.locator_params(axis="x", integer=True)
+        axes.grid(alpha=0.3)
+    picture.axes[0].set(ylabel="products")
+    picture.axes[-1].legend(loc="lower left")
+    picture.savefig(sys.stdout, format="svg", metadata={"Date": None, "Creator": None})
+
+
+def main(command: str = "", *paths: str) -> None:
+    tables = {"speed": print_speed, "counts": print_counts, "sequences": print_sequences}
+    plots = {"plot-speed": plot_speed, "plot-sequences": plot_sequences}
+    if not paths or command not in tables | plots:
+        sys.exit(__doc__)
+    if not read(list(paths)):
+        sys.exit(f"kspshadow: nothing was measured in {', '.join(paths)}")
+    if command in tables:
+        tables[command](read(list(paths)))
+    else:
+        plots[command](list(paths))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 2 and sys.argv[1] == "plot":
-        plot(sys.argv[2:])
-    elif len(sys.argv) == 3 and sys.argv[1] in ("speed", "counts"):
-        (print_speed if sys.argv[1] == "speed" else print_counts)(read(sys.argv[2]))
-    else:
-        sys.exit(__doc__)
+    main(*sys.argv[1:])

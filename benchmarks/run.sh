@@ -1,21 +1,21 @@
 #!/usr/bin/env bash
-# Runs the benchmarks for `make bench` and prints them as Markdown. The measurements and the plot stay in $BUILD/bench/results.
+# Runs the benchmarks for `make bench` and prints them as Markdown. The measurements and the plots stay in $BUILD/bench/results.
 #
-# PARTS chooses among the parts below, RANKS the numbers of ranks, and PCS the preconditioners of the large problems.
-# MATRICES names a folder of Matrix Market files.
+# docs/performance.md describes the settings.
 set -euo pipefail
 
 programs=$BUILD/bench results=$BUILD/bench/results
-read -ra parts <<<"${PARTS:-vectorwork scaling large corpus counts papers}"
+read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences programs papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
 read -ra launcher <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 # What lets the tests share cores would make reductions dearer than users find them
-unset OMPI_MCA_mpi_yield_when_idle OMPI_MCA_hwloc_base_binding_policy
+unset OMPI_MCA_mpi_yield_when_idle OMPI_MCA_hwloc_base_binding_policy MPIR_CVAR_CH4_PROGRESS_THROTTLE
 
-tuned=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66")
-# Not used to choose the rules for the opening and for s
-set_aside=("radial3d:m=44" "tilted:m=240" "boundary-layer:supg=1")
+large=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66" "radial3d:m=44" "tilted:m=240" "boundary-layer:supg=1")
+# Kept out of all tuning: run these for the final figures only
+unseen=(oseen radiation plate graph)
+export PYTHONDONTWRITEBYTECODE=1
 
 python=$(scripts/python-with.sh matplotlib || scripts/python-with.sh json) || {
   echo "kspshadow: make bench needs python3" >&2
@@ -26,10 +26,39 @@ if [[ -n ${MATRICES:-} && ! -d $MATRICES ]]; then
   exit 1
 fi
 
-# usage: measure FILE RANKS SYSTEM OPTION...
+# usage: measure RANKS PROGRAM OPTION...
 measure() {
-  [[ ! -t 2 ]] || echo "$3 on $2 rank(s)" >&2
-  "${launcher[@]}" -n "$2" "$programs/speed" -system "${@:3}" >>"$1" || echo "kspshadow: the benchmark of $3 failed; going on without it" >&2
+  [[ ! -t 2 ]] || echo "${*:2} on $1 rank(s)" >&2
+  "${launcher[@]}" -n "$1" "$programs/$2" "${@:3}" || { echo "kspshadow: this benchmark failed: ${*:2}" >&2 && false; }
+}
+
+# usage: race RANKS PROGRAM OPTION...
+race() {
+  measure "$@" ${SOLVERS:+-solvers "$SOLVERS"} || true
+}
+
+# The counts of PETSc's solvers do not change with ours, so they are kept until the benchmark or an input changes.
+# usage: reference PROGRAM OPTION...
+reference() {
+  local kept
+  kept=$results/reference/$({ cat "$BUILD/settings" "benchmarks/$1.c" benchmarks/support/race.c src/tool/gallery/*.c && printf '%s\n' "$@" &&
+    for word; do [[ ! -f $word ]] || cat "$word"; done; } | cksum | tr ' ' -).tsv
+  if [[ ! -f $kept && -z ${ALONE:-} ]] && measure 1 "$@" -count -solvers none >"$kept.new"; then mv "$kept.new" "$kept"; fi
+  [[ ! -f $kept ]] || cat "$kept"
+}
+
+# usage: report TITLE KIND FILE
+report() {
+  printf '## %s\n\n' "$1"
+  "$python" benchmarks/report.py "${@:2}"
+  echo
+}
+
+# usage: plot KIND FILE...
+plot() {
+  [[ $# -gt 1 ]] && scripts/python-with.sh matplotlib >/dev/null || return 0
+  "$python" benchmarks/report.py "plot-$1" "${@:2}" >"$results/$1.svg"
+  echo "The plot is $results/$1.svg"
 }
 
 part_vectorwork() {
@@ -44,17 +73,22 @@ part_scaling() {
   "$programs/vectorwork" -scaling
 }
 
-part_large() {
+# usage: race_gallery NAME TITLE PCS PROBLEM...
+race_gallery() {
   local ranks problem
   for ranks in "${rank_counts[@]}"; do
-    : >"$results/large-$ranks.tsv"
-    for problem in "${tuned[@]}" "${set_aside[@]}"; do
-      measure "$results/large-$ranks.tsv" "$ranks" "gallery:$problem" -pcs "${PCS:-none,jacobi,sor,ilu,gamg,hypre}"
-    done
-    printf '## Large problems on %s rank(s)\n\n' "$ranks"
-    "$python" benchmarks/report.py speed "$results/large-$ranks.tsv"
-    echo
+    for problem in "${@:4}"; do race "$ranks" speed -system "gallery:$problem" -pcs "${PCS:-$3}"; done >"$results/$1-$ranks.tsv"
+    report "$2 on $ranks rank(s)" speed "$results/$1-$ranks.tsv"
   done
+}
+
+part_large() {
+  race_gallery large "Large problems" none,jacobi,sor,ilu,gamg,hypre "${large[@]}"
+}
+
+# Without multigrid, which would have to be told about the fields
+part_unseen() {
+  race_gallery unseen "Large problems kept out of all tuning" none,jacobi,sor,ilu "${unseen[@]}"
 }
 
 # The real sparse matrices: no right-hand sides, and nothing complex
@@ -72,22 +106,55 @@ has_matrices() {
 
 part_counts() {
   has_matrices counts || return 0
-  : >"$results/counts.tsv"
-  for file in "${matrices[@]}"; do measure "$results/counts.tsv" 1 "$file" -pcs none,ilu -count; done
-  printf '## Corpus: systems solved\n\n'
-  "$python" benchmarks/report.py counts "$results/counts.tsv"
+  for file in "${matrices[@]}"; do
+    race 1 speed -system "$file" -pcs none,ilu -count -alone
+    reference speed -system "$file" -pcs none,ilu
+  done >"$results/counts.tsv"
+  report "Corpus: systems solved" counts "$results/counts.tsv"
 }
 
 part_corpus() {
   local ranks
   has_matrices corpus || return 0
   for ranks in "${rank_counts[@]}"; do
-    : >"$results/corpus-$ranks.tsv"
-    for file in "${matrices[@]}"; do measure "$results/corpus-$ranks.tsv" "$ranks" "$file" -pcs none,ilu; done
-    printf '## Corpus on %s rank(s)\n\n' "$ranks"
-    "$python" benchmarks/report.py speed "$results/corpus-$ranks.tsv"
-    echo
+    for file in "${matrices[@]}"; do race "$ranks" speed -system "$file" -pcs none,ilu; done >"$results/corpus-$ranks.tsv"
+    report "Corpus on $ranks rank(s)" speed "$results/corpus-$ranks.tsv"
   done
+}
+
+# The generated sequences, and then each matrix whose NAME_b file has several columns. SEQUENCES may name either.
+# usage: race_sequences FILE OPTION...
+race_sequences() {
+  local name file rhs chosen=${SEQUENCES:+,$SEQUENCES,}
+  {
+    for name in $("$programs/sequences" -list); do
+      [[ -z $chosen || $chosen == *",$name,"* ]] || continue
+      race 1 sequences -name "$name" "${@:2}"
+      reference sequences -name "$name"
+    done
+    for file in "${matrices[@]}"; do
+      name=${file##*/} rhs=${file%.mtx*}_b.mtx${file##*.mtx}
+      [[ -f $rhs && (-z $chosen || $chosen == *",${name%.mtx*},"*) ]] || continue
+      [[ $(gzip -dcf "$rhs" | awk '!/^%/ && NF && !seen++ { print $2 + 0 }') -gt 1 ]] || continue
+      race 1 sequences -system "$file" -rhs "$rhs" "${@:2}"
+      reference sequences -system "$file" -rhs "$rhs"
+    done
+  } >"$1"
+  report Sequences sequences "$1"
+  plot sequences "$1"
+}
+
+part_sequences() {
+  race_sequences "$results/sequences.tsv"
+}
+
+part_sequence-counts() {
+  race_sequences "$results/sequence-counts.tsv" -count -alone
+}
+
+part_programs() {
+  printf '## Whole programs\n\n'
+  "$python" benchmarks/programs.py "$BUILD" --only "${PROGRAMS:-}" ${REPEATS:+--repeats "$REPEATS"} ${SOLVERS:+--solvers "$SOLVERS"} ${ALONE:+--alone}
 }
 
 part_papers() {
@@ -97,19 +164,17 @@ part_papers() {
 
 for part in "${parts[@]}"; do
   [[ $(type -t "part_$part") == function ]] || {
-    echo "kspshadow: PARTS may name vectorwork, scaling, large, corpus, counts and papers, not $part" >&2
+    echo "kspshadow: PARTS may name $(compgen -A function part_ | sed 's/part_//' | xargs), not $part" >&2
     exit 1
   }
 done
-mkdir -p "$results"
+mkdir -p "$results/reference"
+"$programs/libraries"
+echo
 for part in "${parts[@]}"; do
   "part_$part"
   echo
 done
 
 shopt -s nullglob
-timings=("$results"/large-[1].tsv "$results"/corpus-[1].tsv)
-if [[ ${#timings[@]} -gt 0 ]] && scripts/python-with.sh matplotlib >/dev/null; then
-  "$python" benchmarks/report.py plot "${timings[@]}" >"$results/speed.svg"
-  echo "The plot is $results/speed.svg"
-fi
+[[ ! " ${parts[*]} " =~ \ (large|unseen|corpus)\  ]] || plot speed "$results"/{large,corpus,unseen}-[1].tsv

@@ -1,0 +1,56 @@
+/* A race of our solvers against PETSc's, on one system or on a sequence, that spends little time on those that cannot win */
+#ifndef KSPSHADOW_BENCHMARKS_RACE_H
+#define KSPSHADOW_BENCHMARKS_RACE_H
+
+#include <trial/trial.h>
+
+#define FULL_GMRES    "gmres:restart=1200:" GMRES_REFINED
+#define FORCED_DGMRES "dgmres:force=1"
+
+enum {
+  RACE_MAX_OURS    = 6,
+  RACE_MAX_RUNNERS = 16,
+  RACE_MAX_SOLVES  = 256
+};
+
+typedef struct {
+  const char *solver;
+  PetscBool   rival;
+  const char *twin; /* an earlier rival with the same iterates, without whose success this one need not run */
+  PetscBool   solved;
+  PetscInt    solves;
+  PetscInt64  products[RACE_MAX_SOLVES]; /* of each solve */
+  double      seconds;                   /* of all the solves, in the fastest round */
+} Runner;
+
+/* One round of one runner: a new KSP, and the solves that it makes */
+typedef struct {
+  Runner   *runner;
+  KSP       ksp;
+  PetscReal allowance;            /* times the tolerance, for the true residual */
+  double    seconds, mostSeconds; /* spent so far, and allowed */
+} Lap;
+
+typedef struct {
+  const char *name, *pcType;
+  System     *system;
+  /* Calls LapSolve() for each right-hand side, while the runner has solved them all */
+  PetscErrorCode (*run)(Lap *lap, const void *context);
+  const void *context;
+  PetscBool   countOnly; /* nothing is repeated or stopped by the clock, and the rivals must meet the tolerance too */
+  int         count;
+  Runner      runner[RACE_MAX_RUNNERS]; /* ours first */
+} Race;
+
+/* Enters the solvers of the option -solvers, or else those of the list. The word none stands for no solver. */
+PetscErrorCode RaceEnterOurs(Race *race, const char list[]);
+void           RaceEnterRival(Race *race, const char solver[], const char twin[]);
+/*
+  Prints a tab-separated line for each runner: name, unknowns, preconditioner, solver, whether it is a rival, whether it solved,
+  the products of each solve, and the least seconds. A preconditioner that this PETSc lacks gives no lines.
+*/
+PetscErrorCode RaceRun(Race *race);
+/* Solves for the system's b. x may be NULL. */
+PetscErrorCode LapSolve(Lap *lap, const System *system, Vec x);
+
+#endif
