@@ -38,6 +38,10 @@ typedef struct {
   PetscReal    norm;        /* of a new column */
 
   PetscBool pipelined; /* it has the storage to look ahead */
+  PetscBool renewing;  /* r[level + 1] is left out, and made afresh before the next step */
+  PetscReal peak;      /* the largest residual norm since it was last made */
+  PetscBool drifted;   /* the level ahead was lost, with no restart left */
+  PetscInt  nextCheck; /* of the drift, in products of the solve */
 } Cycle;
 
 /* Column k of M, alpha, T or projections */
@@ -58,6 +62,8 @@ PetscErrorCode CycleMeasure(Cycle *, PetscBool toMinimise);
 PetscErrorCode CycleRaise(Cycle *, PetscBool toMinimise);
 
 /* ahead.c */
+PetscBool      CycleWillLookAhead(const Cycle *);
+PetscBool      CycleWantsRenewal(const Cycle *);
 PetscErrorCode CycleLookAhead(Cycle *);
 
 /* biorthogonal.c */

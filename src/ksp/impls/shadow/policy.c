@@ -129,6 +129,16 @@ PetscErrorCode PolicyChooseFirstS(KSP_Shadow *shadow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* With no opening to show how long the solve is, s starts at its balanced value, and high enough to waste few products */
+PetscErrorCode PolicyChoosePipelinedS(KSP_Shadow *shadow)
+{
+  const PetscReal wanted = PetscMax(BalancedS(shadow->cycle.run), (PetscReal)PetscMax(shadow->s, 4));
+
+  PetscFunctionBegin;
+  PetscCall(ChooseS(shadow, (PetscInt)PetscMin(wanted, (PetscReal)shadow->cycle.maxS), "it suits the cost of a product"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*
   Most solves waste less than 1/s of their products, so s stays below its balanced value. One that is long for the size of its system
   loses dimensions to rounding, and more shadow vectors lose fewer.

@@ -51,6 +51,25 @@ static PetscErrorCode Open(KSP_Shadow *shadow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The opening would wait for each reduction, so a pipeline starts with its first step */
+static PetscErrorCode StartPipeline(KSP_Shadow *shadow)
+{
+  Cycle *const cycle = &shadow->cycle;
+  Run *const   run   = cycle->run;
+
+  PetscFunctionBegin;
+  RunGiveBack(run, 0, NULL);
+  CycleForgetVectors(cycle);
+  shadow->course       = (Course){.lowest = RunNorm(run)};
+  shadow->opening.norm = RunNorm(run);
+  PetscCall(CycleStart(cycle, 1));
+  RunCall(run, CycleLookAhead(cycle)); /* its product shows the cost */
+  PetscCall(PolicyChoosePipelinedS(shadow));
+  PetscCall(CycleWiden(cycle, shadow->s));
+  PetscCall(CycleBiorthogonalStep(cycle));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* From the end of a step at level 0 down to level 0 again. The degree is chosen once the angle between r and B r is known. */
 static PetscErrorCode EndCycle(KSP_Shadow *shadow)
 {
@@ -79,7 +98,7 @@ static PetscErrorCode Iterate(Run *run)
   KSP_Shadow *const shadow = Context(run);
 
   PetscFunctionBegin;
-  PetscCall(Open(shadow));
+  PetscCall(CycleWillLookAhead(&shadow->cycle) && !shadow->exhaustive ? StartPipeline(shadow) : Open(shadow));
   while (!RunHasEnded(run)) {
     RunCall(run, EndCycle(shadow));
     if (PolicyWantsWholeSpace(shadow)) {

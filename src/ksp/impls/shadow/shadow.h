@@ -57,6 +57,7 @@ PetscInt       PolicyMostColumns(const KSP_Shadow *, Run *, PetscInt ell);
 PetscInt       PolicyMostSteps(const KSP_Shadow *);
 PetscBool      PolicyKeepsOpening(const KSP_Shadow *);
 PetscErrorCode PolicyChooseFirstS(KSP_Shadow *);
+PetscErrorCode PolicyChoosePipelinedS(KSP_Shadow *);
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *);
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *);
 PetscBool      PolicyWantsWholeSpace(const KSP_Shadow *);

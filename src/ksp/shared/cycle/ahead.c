@@ -1,14 +1,71 @@
-/* When a pipelined cycle looks ahead */
+/*
+  How a pipelined cycle keeps its level ahead true to B times the level below.
+
+  The rounding errors of B r stay as they were made while r shrinks, and each new column takes them in. So B r is renewed as r falls,
+  which takes no extra product and leaves one reduction in the open. Renewing B U as well would disturb the recurrence more than it helps.
+*/
 #include <kspshadow/private/cycle.h>
 
-PetscErrorCode CycleLookAhead(Cycle *cycle)
+/* Runs of a solve that look ahead. One that needs more is near the limits of the precision, or has inexact products. */
+#define MOST_RUNS 2
+
+/* B r is renewed when r has fallen by this factor from its peak, in a solve of at least so many products */
+#define RENEWAL_FALL     30
+#define RENEWAL_PRODUCTS 40
+
+/* Products between two checks of B U, and the relative error with which a run can gain little more */
+#define CHECK_PRODUCTS 128
+#define MOST_DRIFT     1e-2
+
+PetscBool CycleWillLookAhead(const Cycle *cycle)
+{
+  return (PetscBool)(cycle->pipelined && RunStatus(cycle->run).restarts < MOST_RUNS && !cycle->drifted);
+}
+
+/* At the end of a step */
+PetscBool CycleWantsRenewal(const Cycle *cycle)
+{
+  return (PetscBool)(cycle->ahead && cycle->peak > RENEWAL_FALL * RunNorm(cycle->run) && RunStatus(cycle->run).products >= RENEWAL_PRODUCTS);
+}
+
+/* Spends a product on the last column, which has taken in the errors of all others. At level 0, r[2] is free. */
+static PetscErrorCode CheckDrift(Cycle *cycle)
 {
   Run *const run = cycle->run;
+  const Vec  u = cycle->U[0][cycle->known - 1], g = cycle->U[1][cycle->known - 1], error = cycle->r[2];
+  PetscReal  norm = 0, errorNorm = 0;
 
   PetscFunctionBegin;
-  if (cycle->ahead) PetscFunctionReturn(PETSC_SUCCESS);
-  RunCall(run, RunMult(run, cycle->r[0], cycle->r[1]));
-  for (PetscInt k = 0; k < cycle->known; k++) RunCall(run, RunMult(run, cycle->U[0][k], cycle->U[1][k]));
-  cycle->ahead = 1;
+  cycle->nextCheck = RunStatus(run).products + CHECK_PRODUCTS;
+  RunCall(run, RunMult(run, u, error));
+  PetscCall(SweepNorm(run->sweep, error, &norm));
+  PetscCall(SweepAdd(run->sweep, error, {-1, g}));
+  PetscCall(SweepNorm(run->sweep, error, &errorNorm));
+  RunCall(run, RunReduce(run));
+  if (errorNorm <= (PetscReal)MOST_DRIFT * norm) PetscFunctionReturn(PETSC_SUCCESS);
+  RunCall(run, RunRestart(run, "the pipeline has drifted"));
+  cycle->ahead   = 0;
+  cycle->drifted = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Before a step: makes what is missing of the level ahead, with a product for r and one for each column that is not 0 */
+PetscErrorCode CycleLookAhead(Cycle *cycle)
+{
+  Run *const     run   = cycle->run;
+  const PetscInt level = cycle->level;
+
+  PetscFunctionBegin;
+  if (level == 0 && cycle->ahead && RunStatus(run).products >= cycle->nextCheck) RunCall(run, CheckDrift(cycle));
+  if (level == 0 && !cycle->ahead && CycleWillLookAhead(cycle)) {
+    for (PetscInt k = 0; k < cycle->known; k++) RunCall(run, RunMult(run, cycle->U[0][k], cycle->U[1][k]));
+    cycle->ahead     = 1;
+    cycle->renewing  = PETSC_TRUE;
+    cycle->nextCheck = RunStatus(run).products + CHECK_PRODUCTS;
+  }
+  if (!cycle->ahead || !cycle->renewing) PetscFunctionReturn(PETSC_SUCCESS);
+  cycle->renewing = PETSC_FALSE;
+  if (level == 0) cycle->peak = 0;
+  PetscCall(RunMult(run, cycle->r[level], cycle->r[level + 1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

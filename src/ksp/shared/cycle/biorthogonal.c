@@ -59,7 +59,7 @@ PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
   PetscScalar    beta;
 
   PetscFunctionBegin;
-  if (cycle->pipelined && i == 0) RunCall(run, CycleLookAhead(cycle));
+  if (cycle->pipelined) RunCall(run, CycleLookAhead(cycle));
   for (PetscInt k = 0, top = i + cycle->ahead; k < s; k++) {
     const PetscInt old = PetscMax(cycle->known - k, 0);
 
@@ -84,6 +84,7 @@ PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
       PetscCall(SweepExtend(sweep, -beta, k + 1, CycleColumn(cycle, cycle->T, k), U[j + 1]));
     }
     PetscCall(RunDeferArray(run, k + 1, cycle->z, U[0]));
+    cycle->peak = PetscMax(cycle->peak, RunNorm(run));
     PetscCall(RunMark(run, cycle->r[0]));
   }
   cycle->known = s;

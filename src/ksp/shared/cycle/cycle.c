@@ -25,6 +25,7 @@ PetscErrorCode CyclePrepare(Cycle *cycle, Run *run, PetscInt maxS, PetscInt maxL
 {
   PetscFunctionBegin;
   cycle->pipelined = RunStatus(run).pipelined;
+  cycle->drifted   = PETSC_FALSE;
   maxS             = PetscMax(1, PetscMin(maxS, run->size));
   maxLevel += cycle->pipelined ? 1 : 0;
   if (maxS != cycle->maxS || maxLevel != cycle->maxLevel) {
@@ -118,6 +119,7 @@ PetscErrorCode CycleRaise(Cycle *cycle, PetscBool toMinimise)
   PetscFunctionBegin;
   if (!cycle->ahead) RunCall(cycle->run, RunMult(cycle->run, cycle->r[top - 1], cycle->r[top]));
   PetscCall(QueueMeasures(cycle, toMinimise));
-  PetscCall(CycleReduceBehind(cycle, cycle->r[top], cycle->r[top + cycle->ahead]));
+  cycle->renewing = CycleWantsRenewal(cycle);
+  PetscCall(cycle->renewing ? RunReduce(cycle->run) : CycleReduceBehind(cycle, cycle->r[top], cycle->r[top + cycle->ahead]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -54,8 +54,10 @@ static PetscErrorCode Apply(Cycle *cycle, PetscInt degree, const PetscScalar gam
   PetscCall(SweepExtend(sweep, 1, degree, gamma + 1, cycle->r));
   cycle->level -= degree;
   for (PetscInt j = 0; j <= cycle->level + cycle->ahead; j++) {
-    if (degree) PetscCall(SweepSet(sweep, cycle->r[j], {1, cycle->r[j]}));
-    if (degree) PetscCall(SweepExtend(sweep, -1, degree, gamma + 1, cycle->r + j + 1));
+    if (degree && (j <= cycle->level || !cycle->renewing)) {
+      PetscCall(SweepSet(sweep, cycle->r[j], {1, cycle->r[j]}));
+      PetscCall(SweepExtend(sweep, -1, degree, gamma + 1, cycle->r + j + 1));
+    }
     for (PetscInt k = degree ? 0 : 1; k < cycle->s && (degree || cycle->raw); k++) {
       PetscCall(SweepSet(sweep, cycle->U[j][k], {1, cycle->U[j][k]}));
       for (PetscInt p = 1; p <= degree; p++) PetscCall(SweepAppend(sweep, TERMS({-gamma[p], cycle->U[j + p][k]})));
