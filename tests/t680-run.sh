@@ -31,7 +31,7 @@ for folder in "with blanks" 'a "b", c'; do
   run "$tmp/$folder/bin/kspshadow" run -- "$app"
   is "$status [$err]" "0 []" "it works from the folder $folder"
 done
-is "$(echo in | "$program" run -- sh -c 'cat; echo err >&2; exit 7' 2>&1 | head -n 2 | xargs; echo "${PIPESTATUS[1]}")" $'in err\n7' "the streams and the status pass through"
+is "$(echo in | "$program" run -- sh -c 'cat; echo err >&2; exit 7' 2>&1 | sed -n 1,2p | xargs; echo "${PIPESTATUS[1]}")" $'in err\n7' "the streams and the status pass through"
 
 # advises REGEX NAME ARGUMENT...
 advises() {

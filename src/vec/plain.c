@@ -25,6 +25,17 @@ static PetscErrorCode Combine(Vec y, PetscInt n, PetscScalar c[], Vec v[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc hands evenly spaced vectors to gemv, which rejects the spacing 0 of a vector that is listed twice in a row */
+static PetscErrorCode MultiDot(Vec x, PetscInt n, const Vec y[], PetscScalar sums[])
+{
+  PetscFunctionBegin;
+  for (PetscInt first = 0, end = 1; first < n; first = end++) {
+    while (end < n && y[end] != y[end - 1]) end++;
+    PetscCall(VecMDot(x, end - first, y + first, sums + first));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Norms too are inner products: a nest vector's cached norm can be stale, and its split-phase reductions are wrong on several ranks */
 PetscErrorCode SweepRun_Plain(Sweep *sweep)
 {
@@ -34,7 +45,7 @@ PetscErrorCode SweepRun_Plain(Sweep *sweep)
 
     if (op->kind == SWEEP_COMBINE) PetscCall(Combine(op->vector, op->count, sweep->coefficients + op->first, sweep->vectors + op->first));
     else if (op->count == 1) PetscCall(VecDot(op->vector, operands[op->first], sweep->sums + op->slot));
-    else PetscCall(VecMDot(op->vector, op->count, operands + op->first, sweep->sums + op->slot));
+    else PetscCall(MultiDot(op->vector, op->count, operands + op->first, sweep->sums + op->slot));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
