@@ -132,7 +132,9 @@ def draw_program(results: list[Result]) -> Figure:
         products.barh(row, result["products"], **style)
         seconds.barh(row, result["total_seconds"], alpha=0.3, **style)
         seconds.barh(row, result["seconds"], **style)
-    labels = [label(rank, result | {"converged": result["verdict"] == "finished"}) for rank, result in enumerate(results)]
+    labels = [
+        label(rank, result | {"converged": result["verdict"] == "finished"}) for rank, result in enumerate(results)
+    ]
     products.set(yticks=range(len(results)), yticklabels=labels, xlabel="products with A")
     products.invert_yaxis()
     seconds.set(xlabel="seconds in solves (pale: in all)")

@@ -101,11 +101,11 @@ static void GraphRow(const Instance *instance, PetscInt i, Row *row)
 // clang-format off
 const Problem coupledProblems[] = {
   {"oseen", "incompressible flow around a vortex: two velocities and a pressure",
-   2, {"m", 130}, {{"nu", 0.005}}, .fields = OSEEN_FIELDS, .row = OseenRow},
+   2, {"m", 130}, {{"nu", 0.02}}, .fields = OSEEN_FIELDS, .row = OseenRow},
   {"radiation", "radiation in eight directions, coupled by scattering",
    2, {"m", 90}, {{"depth", 100}, {"albedo", 0.999}}, .fields = DIRECTIONS, .row = RadiationRow, .rhs = GalleryRandomRHS},
   {"plate", "a plate on springs in an air flow, with a 13-point stencil",
-   2, {"m", 240}, {{"flow", 0.05}, {"spring", 0.04}}, .row = PlateRow, .rhs = GalleryRandomRHS},
+   2, {"m", 240}, {{"flow", 0.05}, {"spring", 0.2}}, .row = PlateRow, .rhs = GalleryRandomRHS},
   {"graph", "a damped walk on a random directed graph",
    1, {"n", 60000}, {{"damping", 0.997}, {"tail", 0.8}}, .row = GraphRow, .rhs = GalleryRandomRHS},
   {0}
