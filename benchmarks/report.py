@@ -1,6 +1,6 @@
-"""Turns the lines that `speed` and `sequences` print into Markdown tables or a plot.
+"""Turns the lines that `speed`, `sequences` and `varying` print into Markdown tables or a plot.
 
-usage: report.py speed|counts|sequences FILE...
+usage: report.py speed|counts|sequences|varying FILE...
        report.py plot-speed|plot-sequences FILE... > picture.svg
 
 Lines of the same system and preconditioner belong together, whichever file they are in. Our solvers' lines come first.
@@ -16,7 +16,6 @@ from tables import figure, print_head, print_names, print_row, print_summary
 FULL_GMRES = "gmres:restart=1200"
 LONG_SOLVE = 50  # products of full GMRES
 COLOURS = ["#0072b2", "#d55e00", "#009e73"]
-PLOTTED = ["long-steps", "sources-3d", "random-gamg"]
 
 
 class Run(NamedTuple):
@@ -143,6 +142,21 @@ def print_sequences(cases: list[Case]) -> None:
     )
 
 
+def print_varying(cases: list[Case]) -> None:
+    """Here a run's products are its applications of the preconditioner, and the first rival is the yardstick."""
+    yardsticks = [next(run for run in case.runs if run.rival) for case in cases]
+    ratios = [ratio(case.ours, yardstick, "products") for case, yardstick in zip(cases, yardsticks)]
+    ours, rival = cases[0].ours.solver, yardsticks[0].solver
+    print_head("preconditioner", "unknowns", *(f"`{run.solver}`" for run in cases[0].runs), f"`{ours}`, `{rival}` = 1")
+    for case, relative in zip(cases, ratios):
+        counts = (run.products if run.solved else "**failed**" for run in case.runs)
+        print_row(case.system, case.unknowns, *counts, figure(relative))
+    print()
+    print_summary(f"Applications of the preconditioner, `{rival}` = 1", ratios)
+    missed = [case.system for case, yardstick in zip(cases, yardsticks) if yardstick.solved and not case.ours.solved]
+    print_names(f"Solved by `{rival}` and not by `{ours}`", missed)
+
+
 def new_figure(width: float, height: float) -> Any:  # noqa: ANN401
     import matplotlib
     from matplotlib.figure import Figure
@@ -174,9 +188,8 @@ def plot_speed(paths: list[str]) -> None:
 
 def plot_sequences(paths: list[str]) -> None:
     cases = read(paths)
-    chosen = [case for case in cases if case.system in PLOTTED] or cases[: len(PLOTTED)]
-    picture = new_figure(9, 3.2)
-    for case, axes in zip(chosen, picture.subplots(1, len(chosen), squeeze=False)[0]):
+    picture = new_figure(3 * len(cases), 3.2)
+    for case, axes in zip(cases, picture.subplots(1, len(cases), squeeze=False)[0]):
         lines = [(run, colour) for run, colour in zip(case.runs, COLOURS) if not run.rival]
         for run, colour in lines + [(case.full, "black")] if case.full else lines:
             style = "--" if run.rival else "o-"
@@ -190,7 +203,7 @@ def plot_sequences(paths: list[str]) -> None:
 
 
 def main(command: str = "", *paths: str) -> None:
-    tables = {"speed": print_speed, "counts": print_counts, "sequences": print_sequences}
+    tables = {"speed": print_speed, "counts": print_counts, "sequences": print_sequences, "varying": print_varying}
     plots = {"plot-speed": plot_speed, "plot-sequences": plot_sequences}
     if not paths or command not in tables | plots:
         sys.exit(__doc__)

@@ -5,7 +5,7 @@
 set -euo pipefail
 
 programs=$BUILD/bench results=$BUILD/bench/results
-read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences programs papers}"
+read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences varying programs papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
 read -ra launcher <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
@@ -15,6 +15,7 @@ unset OMPI_MCA_mpi_yield_when_idle OMPI_MCA_hwloc_base_binding_policy MPIR_CVAR_
 large=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66" "radial3d:m=44" "tilted:m=240" "boundary-layer:supg=1")
 # Kept out of all tuning: run these for the final figures only
 unseen=(oseen radiation plate graph)
+plotted=long-steps,short-steps,sources-3d
 export PYTHONDONTWRITEBYTECODE=1
 
 python=$(scripts/python-with.sh matplotlib || scripts/python-with.sh json) || {
@@ -140,16 +141,30 @@ race_sequences() {
       reference sequences -system "$file" -rhs "$rhs"
     done
   } >"$1"
-  report Sequences sequences "$1"
-  plot sequences "$1"
 }
 
 part_sequences() {
   race_sequences "$results/sequences.tsv"
+  report Sequences sequences "$results/sequences.tsv"
 }
 
 part_sequence-counts() {
   race_sequences "$results/sequence-counts.tsv" -count -alone
+  report "Sequences: products" sequences "$results/sequence-counts.tsv"
+}
+
+# Counts do not depend on the machine, so this part writes the manual's own picture
+part_sequence-plot() {
+  scripts/python-with.sh matplotlib >/dev/null || { echo "kspshadow: the plot needs Python 3 with matplotlib" >&2 && false; }
+  SEQUENCES=${SEQUENCES:-$plotted} race_sequences "$results/sequence-plot.tsv" -count -alone
+  "$python" benchmarks/report.py plot-sequences "$results/sequence-plot.tsv" >"$results/sequence-plot.svg"
+  mv "$results/sequence-plot.svg" docs/sequences.svg
+  echo "The plot is docs/sequences.svg"
+}
+
+part_varying() {
+  race 1 varying >"$results/varying.tsv"
+  report "Preconditioners that vary" varying "$results/varying.tsv"
 }
 
 part_programs() {

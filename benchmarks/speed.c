@@ -9,11 +9,6 @@
 
 #define MOST_PCS 8
 
-static PetscErrorCode SolveOnce(Lap *lap, const void *system)
-{
-  return LapSolve(lap, system, NULL);
-}
-
 /* The likely winners come first, so that the others are stopped early */
 static void EnterRivals(Race *race)
 {
@@ -55,7 +50,7 @@ int main(int argc, char **argv)
     PetscCall(VecDestroy(&ones));
   }
   for (PetscInt i = 0; i < npcs; i++) {
-    Race race = {.name = source, .pcType = pcs[i], .system = &system, .run = SolveOnce, .context = &system, .countOnly = count};
+    Race race = {.name = source, .pcType = pcs[i], .system = &system, .run = LapSolveOnce, .context = &system, .countOnly = count};
 
     PetscCall(RaceEnterOurs(&race, count ? KSPSHADOW "," KSPSHADOW ":product_cost=1000" : KSPSHADOW));
     if (!alone) EnterRivals(&race);

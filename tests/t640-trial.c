@@ -35,6 +35,9 @@ static PetscErrorCode CheckCounts(const System *system)
   Expect(t.converged && t.products == 2 * t.iterations, "products with the transpose count: %d in %d", (int)t.products, (int)t.iterations);
   PetscCall(Try(system, PCGAMG, "gmres", &t, NULL));
   Expect(t.converged && t.products == t.iterations, "products inside multigrid do not: %d in %d", (int)t.products, (int)t.iterations);
+  Expect(t.applications == t.iterations + 1, "gmres applies it once a step and once for x: %d in %d", (int)t.applications, (int)t.iterations);
+  PetscCall(Try(system, PCKSP, "fgmres", &t, NULL));
+  Expect(t.converged && t.applications == t.iterations, "an inner solve is one application: %d in %d", (int)t.applications, (int)t.iterations);
   PetscCall(Try(system, PCNONE, "gmres:restart=7", &t, NULL));
   Expect(t.workVectors > 7 && t.workVectors < 14, "GMRES(7) has %d work vectors", (int)t.workVectors);
   PetscCall(Try(system, PCNONE, "gmres", &t, NULL));

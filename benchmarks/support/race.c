@@ -57,9 +57,14 @@ PetscErrorCode LapSolve(Lap *lap, const System *system, Vec x)
   deadline.nextLook = 2;
   PetscCall(TrialRun(system, lap->ksp, x, watched ? &watcher : NULL, &trial));
   lap->seconds += trial.seconds;
-  runner->products[runner->solves++] = trial.products;
+  runner->products[runner->solves++] = lap->countApplications ? trial.applications : trial.products;
   runner->solved                     = (PetscBool)(trial.reason > 0 && trial.relativeResidual <= lap->allowance * TRIAL_RTOL);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LapSolveOnce(Lap *lap, const void *system)
+{
+  return LapSolve(lap, system, NULL);
 }
 
 static PetscInt MostIterations(const char solver[])
@@ -96,11 +101,12 @@ static PetscErrorCode RunLap(const Race *race, PC pc, double seconds, Runner *ru
 {
   Runner         round   = {.solver = runner->solver, .rival = runner->rival, .twin = runner->twin, .solved = PETSC_TRUE};
   Lap            lap     = {.runner = &round, .allowance = !runner->rival ? 1 : race->countOnly ? 1.01 : 10, .mostSeconds = seconds};
-  PetscInt       most    = MostIterations(runner->solver);
+  PetscInt       most    = race->mostIterations ? race->mostIterations : MostIterations(runner->solver);
   double         product = 1;
   PetscErrorCode error;
 
   PetscFunctionBeginUser;
+  lap.countApplications = race->countApplications;
   PetscCall(TrialCreateKSP(pc, runner->solver, &lap.ksp));
   if (seconds > 0 && runner->rival) {
     deadline.test      = lap.ksp->converged;

@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
   Runner   *runner;
   KSP       ksp;
+  PetscBool countApplications;
   PetscReal allowance;            /* times the tolerance, for the true residual */
   double    seconds, mostSeconds; /* spent so far, and allowed */
 } Lap;
@@ -37,7 +38,9 @@ typedef struct {
   /* Calls LapSolve() for each right-hand side, while the runner has solved them all */
   PetscErrorCode (*run)(Lap *lap, const void *context);
   const void *context;
-  PetscBool   countOnly; /* nothing is repeated or stopped by the clock, and the rivals must meet the tolerance too */
+  PetscBool   countOnly;         /* nothing is repeated or stopped by the clock, and the rivals must meet the tolerance too */
+  PetscBool   countApplications; /* of the preconditioner, in place of the products */
+  PetscInt    mostIterations;    /* 0 for as many as make 10,000 products */
   int         count;
   Runner      runner[RACE_MAX_RUNNERS]; /* ours first */
 } Race;
@@ -52,5 +55,7 @@ void           RaceEnterRival(Race *race, const char solver[], const char twin[]
 PetscErrorCode RaceRun(Race *race);
 /* Solves for the system's b. x may be NULL. */
 PetscErrorCode LapSolve(Lap *lap, const System *system, Vec x);
+/* The run of a race whose context is its system */
+PetscErrorCode LapSolveOnce(Lap *lap, const void *system);
 
 #endif

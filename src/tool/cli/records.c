@@ -33,6 +33,7 @@ static void ResultRecord(Record *record, const void *list, int index)
   RecordText(record, "verdict", Verdict(result));
   RecordText(record, "message", result->message);
   RecordText(record, "options", options);
+  RecordInteger(record, "pc_applications", trial->applications);
   if (study->allColumns) RecordInteger(record, "rhs_column", result->column);
 }
 

@@ -43,11 +43,12 @@ static PetscErrorCode CountProduct(MatProduct product, Mat A, Vec x, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ApplyUncounted(PCProduct apply, PC pc, Vec x, Vec y)
+static PetscErrorCode CountApplication(PCProduct apply, PC pc, Vec x, Vec y)
 {
   const PetscInt64 before = ReductionsCount();
 
   PetscFunctionBeginUser;
+  meter.trial->applications++;
   meter.insidePC = PETSC_TRUE;
   PetscCall(apply(pc, x, y));
   meter.insidePC = PETSC_FALSE;
@@ -67,12 +68,12 @@ static PetscErrorCode MultTranspose(Mat A, Vec x, Vec y)
 
 static PetscErrorCode Apply(PC pc, Vec x, Vec y)
 {
-  return ApplyUncounted(meter.apply, pc, x, y);
+  return CountApplication(meter.apply, pc, x, y);
 }
 
 static PetscErrorCode ApplyTranspose(PC pc, Vec x, Vec y)
 {
-  return ApplyUncounted(meter.applyTranspose, pc, x, y);
+  return CountApplication(meter.applyTranspose, pc, x, y);
 }
 
 /* PETSc's solvers clone their work vectors from x. A clone inherits x's operations, so the wrapper steps aside meanwhile. */

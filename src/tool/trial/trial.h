@@ -23,6 +23,7 @@ typedef struct {
   PetscBool          unwound;          /* the solver left its right preconditioner unapplied to x, and the trial applied it */
   PetscInt           iterations;       /* as the solver counts them */
   PetscInt64         products;         /* with A or its transpose, outside the preconditioner */
+  PetscInt64         applications;     /* of the preconditioner or its transpose */
   PetscInt64         reductions;       /* global, outside the preconditioner; none on one rank, and TRIAL_UNKNOWN if MPI hides them */
   PetscInt           workVectors;      /* for a type of PETSc's, known only in the first trial of a KSP */
   PetscReal          relativeResidual; /* |b - Ax| / |b|, recomputed */
