@@ -48,6 +48,24 @@ like "$status $err" '^2 .*cannot fill the 2000000 columns' "a file that only cla
 run "$program" compare "${all[@]:1}"
 like "$status $err" "^2 .*must be a number from 1 up, not 'all'" "compare takes one column"
 
+# The same x, with its first and last entries imposed by a penalty
+for penalty in 1e10 1e30; do
+  awk -v p=$penalty 'NR == 2 { $3++ } NR == 3 { $3 = p } { print } END { print 30, 30, p }' "$tmp/a.mtx" >"$tmp/penalty.mtx"
+  awk -v p=$penalty 'NR == 3 { $1 = sprintf("%.17g", p - 2) } NR == 32 { $1 = sprintf("%.17g", 30 * p - 58) } { print }' "$tmp/b.mtx" >"$tmp/penalty_b.mtx"
+  penalised=("$tmp/penalty.mtx" -rhs "$tmp/penalty_b.mtx" -pc_type jacobi)
+  for type in shadow idrs gpbicg; do
+    run "$program" solve "${penalised[@]}" -ksp_type $type -out "$tmp/x.mtx" -json
+    is "$status $(field verdict) [$(field message)]" "0 converged []" "$type solves a system with a penalty of $penalty"
+    below "$(error_of_x)" 1e-4 "and finds x in the other rows too"
+  done
+done
+run "$program" solve "${penalised[@]}" -ksp_max_it 4 -json
+is "$status $(field verdict)" "1 iteration limit" "the small residual of an unfinished solve is no success"
+run "$program" solve "${penalised[@]}" -ksp_pc_side right
+like "$status $(tail -n 1 <<<"$out")" '^0 note .*may mislead' "a user who chose the side gets that test, and a warning"
+run "$program" compare "${penalised[@]}" -types shadow,idrs,gmres
+is "$(grep -c 'may mislead' <<<"$out")" 1 "so does compare, where all test the same residual"
+
 run "$program" solve "$tmp/a.mtx"
 like "$out" '^preconditioner +ilu' "the report names the preconditioner"
 like "$out" '1 zero stored' "and the zero added on the diagonal"

@@ -80,8 +80,19 @@ static void PrintTable(const Study *study, const Result results[], int count)
   }
 }
 
+/* What one of ours doubts about a residual that met the tolerance holds for every solver, so it is said once */
+static void PrintDoubt(const Result results[], int count)
+{
+  for (int i = 0; i < count && results[i].trial.converged; i++) {
+    if (!results[i].ours || !results[i].message[0]) continue;
+    Line("%s: %s", results[i].name, results[i].message);
+    return;
+  }
+}
+
 static void PrintNotes(const Result results[], int count)
 {
+  PrintDoubt(results, count);
   for (int i = 0; i < count; i++) {
     const Result *result = &results[i];
 

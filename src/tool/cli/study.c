@@ -55,7 +55,8 @@ PetscErrorCode StudyCreateKSP(const Study *study, const char name[], KSP *ksp)
   PetscReal rtol;
 
   PetscFunctionBeginUser;
-  PetscCall(TrialCreateKSP(study->pc, name, ksp));
+  if (study->arguments->command == COMMAND_SOLVE) PetscCall(TrialCreateLoneKSP(study->pc, name, ksp));
+  else PetscCall(TrialCreateKSP(study->pc, name, ksp));
   PetscCall(KSPGetTolerances(*ksp, &rtol, NULL, NULL, NULL));
   PetscCheck(rtol >= 0 && rtol < 1, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-ksp_rtol must be at least 0 and under 1, not %g", (double)rtol);
   PetscCall(PetscObjectTypeCompare((PetscObject)study->pc, study->pcType, &same));
@@ -124,7 +125,7 @@ static PetscErrorCode Explain(KSP ksp, Result *result)
   if (!result->trial.converged && result->trial.reason > 0 && result->norm == KSP_NORM_PRECONDITIONED) {
     cause  = "the solver tested the preconditioned residual, which is not the true one";
     advice = "precondition on the right, or tighten -ksp_rtol";
-  } else if (result->ours && !result->trial.converged && !result->trial.pcFailed) PetscCall(KSPShadowGetDiagnosis(ksp, &cause, &advice));
+  } else if (result->ours && !result->trial.pcFailed) PetscCall(KSPShadowGetDiagnosis(ksp, &cause, &advice));
   if (cause && cause[0]) Append(result->message, sizeof(result->message), "%s%s%s", cause, advice && advice[0] ? "; " : "", advice ? advice : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,6 +15,11 @@ PetscErrorCode SolverIsOurs(KSP ksp, PetscBool *ours)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscBool SolverHasOwnNorm(KSP ksp)
+{
+  return (PetscBool)(ksp->pc_side_set == PC_SIDE_DEFAULT && ksp->normtype_set == KSP_NORM_DEFAULT);
+}
+
 /* A key stands for the first of -ksp_TYPE_key, -ksp_shadow_key, -ksp_gmres_key (in GMRES's relatives) and -ksp_key that exists */
 static PetscErrorCode ParseSetting(MPI_Comm comm, const char type[], char text[], Setting *setting)
 {
@@ -64,20 +69,21 @@ PetscErrorCode SolverParse(MPI_Comm comm, const char name[], Solver *solver)
 }
 
 /* Unless the user has chosen a side or a norm. PETSc has no public way to ask what a type supports. */
-static PetscErrorCode PreferTrueResidual(KSP ksp)
+static PetscErrorCode PreferTrueResidual(KSP ksp, PetscBool alone)
 {
-  PetscBool side, norm;
+  PetscBool side, norm, ours;
 
   PetscFunctionBeginUser;
+  PetscCall(SolverIsOurs(ksp, &ours));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_pc_side", &side));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_norm_type", &norm));
-  if (side || norm) PetscFunctionReturn(PETSC_SUCCESS);
+  if (side || norm || (ours && alone)) PetscFunctionReturn(PETSC_SUCCESS);
   if (ksp->normsupporttable[KSP_NORM_UNPRECONDITIONED][PC_RIGHT]) PetscCall(KSPSetPCSide(ksp, PC_RIGHT));
   else if (ksp->normsupporttable[KSP_NORM_UNPRECONDITIONED][PC_LEFT]) PetscCall(KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Configure(KSP ksp, const Solver *solver)
+static PetscErrorCode Configure(KSP ksp, const Solver *solver, PetscBool alone)
 {
   PetscBool scaled = PETSC_FALSE;
 
@@ -85,7 +91,7 @@ static PetscErrorCode Configure(KSP ksp, const Solver *solver)
   for (int i = 0; i < solver->count; i++) PetscCall(PetscOptionsSetValue(NULL, solver->settings[i].option, solver->settings[i].value));
   PetscCall(KSPSetType(ksp, solver->settings[0].value));
   PetscCall(KSPSetTolerances(ksp, TRIAL_RTOL, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
-  PetscCall(PreferTrueResidual(ksp));
+  PetscCall(PreferTrueResidual(ksp, alone));
   /* The releases that have this option would otherwise leave the shared matrix scaled */
   if (HAS_DIAGONAL_SCALE) PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_diagonal_scale", &scaled));
   if (scaled) PetscCall(PetscOptionsSetValue(NULL, "-ksp_diagonal_scale_fix", NULL));
@@ -101,7 +107,7 @@ static PetscErrorCode Configure(KSP ksp, const Solver *solver)
 }
 
 /* The solver's settings override the user's options for this KSP only, so the database is put back even after an error */
-static PetscErrorCode ConfigureAndRestore(KSP ksp, const Solver *solver)
+static PetscErrorCode ConfigureAndRestore(KSP ksp, const Solver *solver, PetscBool alone)
 {
   char           before[SOLVER_MAX_SETTINGS + 1][SOLVER_MAX_NAME];
   PetscBool      wasSet[SOLVER_MAX_SETTINGS + 1] = {PETSC_FALSE}, found;
@@ -109,7 +115,7 @@ static PetscErrorCode ConfigureAndRestore(KSP ksp, const Solver *solver)
 
   PetscFunctionBeginUser;
   for (int i = 0; i < solver->count; i++) PetscCall(PetscOptionsGetString(NULL, NULL, solver->settings[i].option, before[i], sizeof(before[i]), &wasSet[i]));
-  error = Configure(ksp, solver);
+  error = Configure(ksp, solver, alone);
   for (int i = 0; i < solver->count; i++) {
     const char *option = solver->settings[i].option;
 
@@ -122,7 +128,7 @@ static PetscErrorCode ConfigureAndRestore(KSP ksp, const Solver *solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TrialCreateKSP(PC pc, const char name[], KSP *ksp)
+static PetscErrorCode Create(PC pc, const char name[], PetscBool alone, KSP *ksp)
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)pc);
   Solver         solver;
@@ -132,6 +138,16 @@ PetscErrorCode TrialCreateKSP(PC pc, const char name[], KSP *ksp)
   PetscCall(KSPCreate(comm, ksp));
   PetscCall(KSPSetPC(*ksp, pc));
   PetscCall(KSPSetSkipPCSetFromOptions(*ksp, PETSC_TRUE));
-  PetscCall(ConfigureAndRestore(*ksp, &solver));
+  PetscCall(ConfigureAndRestore(*ksp, &solver, alone));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TrialCreateKSP(PC pc, const char name[], KSP *ksp)
+{
+  return Create(pc, name, PETSC_FALSE, ksp);
+}
+
+PetscErrorCode TrialCreateLoneKSP(PC pc, const char name[], KSP *ksp)
+{
+  return Create(pc, name, PETSC_TRUE, ksp);
 }

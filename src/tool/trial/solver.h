@@ -22,5 +22,7 @@ typedef struct {
 PetscErrorCode SolverParse(MPI_Comm comm, const char name[], Solver *solver);
 /* Whether the KSP's type belongs to the suite */
 PetscErrorCode SolverIsOurs(KSP ksp, PetscBool *ours);
+/* Whether neither its side nor its norm has been chosen */
+PetscBool SolverHasOwnNorm(KSP ksp);
 
 #endif

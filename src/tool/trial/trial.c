@@ -191,6 +191,8 @@ static PetscErrorCode Solve(const System *system, KSP ksp, Vec x, const TrialWat
   PetscCall(KSPGetIterationNumber(ksp, &trial->iterations));
   PetscCall(Judge(system, ksp, x, trial));
   PetscCall(SolverIsOurs(ksp, &ours));
+  /* Such a solver fails with a small residual only if it found that norm blind to most rows, and then missed the preconditioned test */
+  if (ours && SolverHasOwnNorm(ksp) && trial->reason < 0) trial->converged = PETSC_FALSE;
   if (ours) PetscCall(KSPShadowGetWorkVectors(ksp, &trial->workVectors));
   else if (!trial->converged) PetscCall(UnwindIfNeeded(system, ksp, x, trial));
   PetscFunctionReturn(PETSC_SUCCESS);

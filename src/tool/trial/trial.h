@@ -46,6 +46,8 @@ PetscErrorCode TrialSetUpPC(const System *system, PC pc, PetscBool *failed, Pets
   options say otherwise it has rtol TRIAL_RTOL and tests the unpreconditioned residual, on the right where it can.
 */
 PetscErrorCode TrialCreateKSP(PC pc, const char name[], KSP *ksp);
+/* The same for a solver that is compared with no other. One of ours keeps its own side and norm, and so tests more where penalty rows dominate b. */
+PetscErrorCode TrialCreateLoneKSP(PC pc, const char name[], KSP *ksp);
 /* Solves from x = 0 with any KSP whose operator is the system's. x and watcher may be NULL. */
 PetscErrorCode TrialRun(const System *system, KSP ksp, Vec x, const TrialWatcher *watcher, Trial *trial);
 
