@@ -66,7 +66,7 @@ static void RunMetered(const Sweep *sweep, size_t rows)
 
 static PetscErrorCode InsertMeter(KSP ksp, PetscInt iteration, PETSC_UNUSED PetscReal norm, PETSC_UNUSED void *context)
 {
-  static const SweepKernel metered = {"metered", RunMetered};
+  static const SweepKernel metered = {"metered", RunMetered, PETSC_FALSE};
   Frame                   *frame;
 
   PetscFunctionBeginUser;

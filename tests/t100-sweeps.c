@@ -88,6 +88,7 @@ static PetscErrorCode BenchCreate(Bench *bench, const SweepKernel *kernel, Petsc
   if (seed % 2) bench->space.residual = bench->v[0];
   PetscCall(SweepSetUp(&bench->sweep, PETSC_COMM_WORLD, kernel, &bench->space));
   PetscCall(SweepReserve(&bench->sweep, VECTORS));
+  if (seed % 5 < 2) bench->sweep.stored = 1 << 20; /* so that the vectors pass for cold */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -229,7 +230,8 @@ static PetscErrorCode CheckKernel(const SweepKernel *kernel)
       PetscCall(BenchCreate(&fused, kernel, rows, seed));
       PetscCall(BenchCreate(&plain, NULL, rows, seed));
       PetscCall(BenchCreate(&singly, kernel, rows, seed));
-      singly.singly = PETSC_TRUE;
+      singly.singly       = PETSC_TRUE;
+      singly.sweep.stored = VECTORS;
       PetscCall(Play(&fused, length));
       PetscCall(Play(&plain, length));
       PetscCall(Play(&singly, length));
@@ -241,7 +243,7 @@ static PetscErrorCode CheckKernel(const SweepKernel *kernel)
     }
     Expect(worst < 1e-12, "the %s kernel agrees with the plain back end on %d rows, to %.0e", kernel->name, (int)rows, (double)worst);
     /* How MPI orders a sum over the ranks may depend on its place in the message */
-    if (PetscGlobalSize == 1) Expect(change == 0, "and no bit depends on how the operations are grouped: %.0e", (double)change);
+    if (PetscGlobalSize == 1) Expect(change == 0, "and no bit depends on how the operations are grouped or prefetched: %.0e", (double)change);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -21,7 +21,7 @@ PetscErrorCode SweepGetKernels(PetscInt *n, const SweepKernel *const *kernels[])
   *n       = (PetscInt)PETSC_STATIC_ARRAY_LENGTH(all) - 1;
 #if defined(HAVE_X86_KERNELS)
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) *n -= 2;
-  else if (!__builtin_cpu_supports("avx512f")) *n -= 1;
+  else if (!__builtin_cpu_supports("avx512f") || !__builtin_cpu_supports("avx512dq")) *n -= 1;
 #endif
   PetscFunctionReturn(PETSC_SUCCESS);
 }

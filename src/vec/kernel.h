@@ -3,8 +3,8 @@
 
   This is a template. The file that includes it defines PACK_BYTES, the width of a SIMD register; TARGET, the attribute that enables its
   instructions; and optionally WIDEN(p), which converts one register's worth of int16_t, and LOAD_SOME(p, n), which reads only n numbers.
-  Arrays are treated as real numbers, a complex entry being two neighbouring lanes. The parameters height, width, packs and packed are
-  constants wherever a function is inlined, so that the small arrays live in registers.
+  Arrays are treated as real numbers, a complex entry being two neighbouring lanes. The parameters height, width, packs, packed and cold
+  are constants wherever a function is inlined, so that the small arrays live in registers.
 
   A combination adds its terms in turn, and an inner product sums the even and the odd packs apart. So no bit of a result depends on the
   alignment, on the plan, or on what else is in the sweep.
@@ -28,12 +28,24 @@ enum {
   HEIGHT = SWEEP_TILE_HEIGHT,
   STRIP  = 8, /* packs of a combination in flight */
   SUMS   = 6, /* real sums in flight, with two registers each */
-  AHEAD  = 64 /* real numbers, in a prefetch */
+  LINE   = 64 /* bytes */
+};
+
+/* How many real numbers ahead a prefetch reaches, for vectors in a cache and for those in memory */
+enum {
+  WARM_AHEAD = 64,
+  COLD_AHEAD = 256
 };
 
 INLINE Pack Load(const PetscScalar *array, size_t i)
 {
   return *(const Pack *)((const PetscReal *)array + i);
+}
+
+/* Asks for the lines that hold these packs */
+INLINE void Prefetch(const PetscScalar *array, size_t i, int packs)
+{
+  UNROLL for (int p = 0; p < packs; p += LINE / PACK_BYTES) __builtin_prefetch((const PetscReal *)array + i + (size_t)p * LANES);
 }
 
 /* The first n lanes, and zeros */
@@ -94,14 +106,14 @@ typedef struct {
 } Combination;
 
 /* Adds the terms from <= j < to of each combination to its strip */
-INLINE void AddTerms(Pack y[][STRIP], const Combination sum[], int height, PetscInt from, PetscInt to, size_t i, int packs)
+INLINE void AddTerms(Pack y[][STRIP], const Combination sum[], int height, PetscInt from, PetscInt to, size_t i, int packs, PetscBool cold)
 {
   for (PetscInt j = from; j < to; j++) {
+    if (cold || height > 1) Prefetch(sum->v[j], i + (cold ? COLD_AHEAD : WARM_AHEAD), packs);
     UNROLL for (int p = 0; p < packs; p++)
     {
       Pack x = Load(sum->v[j], i + (size_t)p * LANES);
 
-      if (height > 1 && p * PACK_BYTES % 64 == 0) __builtin_prefetch((const PetscReal *)sum->v[j] + i + (size_t)p * LANES + AHEAD);
       if (height * PARTS > 1) KEEP(x);
       UNROLL for (int h = 0; h < height; h++) y[h][p] = PlusTerm(y[h][p], sum[h].c[j], x);
     }
@@ -112,41 +124,43 @@ INLINE void AddTerms(Pack y[][STRIP], const Combination sum[], int height, Petsc
   Alone, a combination takes the terms from <= j < to, and finds the sum of the earlier ones in its target. In a tile those are the shared
   terms, and each combination reads its later ones after the combination before is stored.
 */
-INLINE void CombineStrip(const Combination sum[], int height, PetscInt from, PetscInt to, size_t i, int packs)
+INLINE void CombineStrip(const Combination sum[], int height, PetscInt from, PetscInt to, size_t i, int packs, PetscBool cold)
 {
   Pack y[HEIGHT][STRIP];
 
   UNROLL for (int h = 0; h < height; h++)
   {
     UNROLL for (int p = 0; p < packs; p++) y[h][p] = (Pack){0};
-    if (height > 1) AddTerms(y + h, sum + h, 1, 0, from, i, packs);
+    if (height > 1) AddTerms(y + h, sum + h, 1, 0, from, i, packs, cold);
     else if (from) UNROLL for (int p = 0; p < packs; p++) y[h][p] = Load(sum->target, i + (size_t)p * LANES);
   }
-  AddTerms(y, sum, height, from, to, i, packs);
+  AddTerms(y, sum, height, from, to, i, packs, cold);
   UNROLL for (int h = 0; h < height; h++)
   {
-    if (height > 1) AddTerms(y + h, sum + h, 1, to, sum[h].count, i, packs);
+    if (height > 1) AddTerms(y + h, sum + h, 1, to, sum[h].count, i, packs, cold);
+    if (cold) Prefetch(sum[h].target, i + COLD_AHEAD, packs);
     UNROLL for (int p = 0; p < packs; p++)((Pack *)((PetscReal *)sum[h].target + i))[p] = y[h][p];
   }
 }
 
-INLINE void Combine(const Sweep *sweep, const SweepOp op[], int height, PetscInt from, PetscInt to, size_t i, size_t end)
+/* From memory, two lines of each operand in turn keep all the streams going */
+INLINE void Combine(const Sweep *sweep, const SweepOp op[], int height, PetscInt from, PetscInt to, size_t i, size_t end, PetscBool cold)
 {
-  const int   packs = height == 1 ? STRIP : STRIP / 2;
+  const int   packs = PetscMin(height == 1 ? STRIP : STRIP / 2, cold ? 2 * LINE / PACK_BYTES : STRIP);
   Combination sum[HEIGHT];
 
   UNROLL for (int h = 0; h < height; h++) sum[h] = (Combination){sweep->arrays + op[h].first, sweep->coefficients + op[h].first, op[h].array, op[h].count};
-  for (; i + (size_t)packs * LANES <= end; i += (size_t)packs * LANES) CombineStrip(sum, height, from, to, i, packs);
+  for (; i + (size_t)packs * LANES <= end; i += (size_t)packs * LANES) CombineStrip(sum, height, from, to, i, packs, cold);
   if (i == end) return;
-  for (; packs > 4 && i + (size_t)4 * LANES <= end; i += (size_t)4 * LANES) CombineStrip(sum, height, from, to, i, 4);
-  for (; i + (size_t)2 * LANES <= end; i += (size_t)2 * LANES) CombineStrip(sum, height, from, to, i, 2);
-  if (i < end) CombineStrip(sum, height, from, to, i, 1);
+  for (; packs > 4 && i + (size_t)4 * LANES <= end; i += (size_t)4 * LANES) CombineStrip(sum, height, from, to, i, 4, cold);
+  for (; packs > 2 && i + (size_t)2 * LANES <= end; i += (size_t)2 * LANES) CombineStrip(sum, height, from, to, i, 2, cold);
+  if (i < end) CombineStrip(sum, height, from, to, i, 1, cold);
 }
 
-INLINE void CombineAlone(const Sweep *sweep, const SweepOp *op, size_t i, size_t end)
+INLINE void CombineAlone(const Sweep *sweep, const SweepOp *op, size_t i, size_t end, PetscBool cold)
 {
-  Combine(sweep, op, 1, 0, op->tile.to, i, end);
-  for (PetscInt j = op->tile.to; j < op->count; j += SWEEP_STREAMS) Combine(sweep, op, 1, j, PetscMin(j + SWEEP_STREAMS, op->count), i, end);
+  Combine(sweep, op, 1, 0, op->tile.to, i, end, cold);
+  for (PetscInt j = op->tile.to; j < op->count; j += SWEEP_STREAMS) Combine(sweep, op, 1, j, PetscMin(j + SWEEP_STREAMS, op->count), i, end, cold);
 }
 
 /* The lanes of the even and of the odd packs that add up to the real part of a sum and, after them, those of the imaginary part */
@@ -188,8 +202,18 @@ INLINE void DotPack(Pack sum[][SUMS], const void *const a[], PetscBool packed, i
   }
 }
 
+INLINE void PrefetchPanel(const void *const a[], PetscBool packed, int width, const PetscScalar *const b[], int height, size_t i)
+{
+  UNROLL for (int h = 0; h < height; h++) Prefetch(b[h], i, 2);
+  UNROLL for (int w = 0; w < width; w++)
+  {
+    if (packed) __builtin_prefetch((const int16_t *)a[w] + i);
+    else Prefetch(a[w], i, 2);
+  }
+}
+
 /* Adds to the partial sums of the operands from j to j + width - 1 with each vector */
-INLINE void DotPanel(const Sweep *sweep, const SweepOp op[], PetscBool packed, int height, PetscInt j, int width, size_t i, size_t end)
+INLINE void DotPanel(const Sweep *sweep, const SweepOp op[], PetscBool packed, int height, PetscInt j, int width, size_t i, size_t end, PetscBool cold)
 {
   const void        *a[SUMS];
   const PetscScalar *b[HEIGHT];
@@ -207,6 +231,7 @@ INLINE void DotPanel(const Sweep *sweep, const SweepOp op[], PetscBool packed, i
     }
   }
   for (; i + (size_t)2 * LANES <= end; i += (size_t)2 * LANES) {
+    if (cold) PrefetchPanel(a, packed, width, b, height, i + COLD_AHEAD);
     DotPack(even, a, packed, width, b, height, i);
     DotPack(odd, a, packed, width, b, height, i + LANES);
   }
@@ -219,48 +244,54 @@ INLINE void DotPanel(const Sweep *sweep, const SweepOp op[], PetscBool packed, i
 }
 
 /* The operands from <= j < to, in the widest panels that fit the registers */
-INLINE void DotPanels(const Sweep *sweep, const SweepOp op[], PetscBool packed, int height, PetscInt from, PetscInt to, size_t i, size_t end)
+INLINE void DotPanels(const Sweep *sweep, const SweepOp op[], PetscBool packed, int height, PetscInt from, PetscInt to, size_t i, size_t end, PetscBool cold)
 {
   const int widest = SUMS / (height * PARTS);
 
-  for (; from + widest <= to; from += widest) DotPanel(sweep, op, packed, height, from, widest, i, end);
-  if (widest > 1 && to - from == 1) DotPanel(sweep, op, packed, height, from, 1, i, end);
-  else if (widest > 2 && to - from == 2) DotPanel(sweep, op, packed, height, from, 2, i, end);
-  else if (widest > 3 && to - from == 3) DotPanel(sweep, op, packed, height, from, 3, i, end);
-  else if (widest > 4 && to - from == 4) DotPanel(sweep, op, packed, height, from, 4, i, end);
-  else if (widest > 5 && to - from == 5) DotPanel(sweep, op, packed, height, from, 5, i, end);
+  for (; from + widest <= to; from += widest) DotPanel(sweep, op, packed, height, from, widest, i, end, cold);
+  if (widest > 1 && to - from == 1) DotPanel(sweep, op, packed, height, from, 1, i, end, cold);
+  else if (widest > 2 && to - from == 2) DotPanel(sweep, op, packed, height, from, 2, i, end, cold);
+  else if (widest > 3 && to - from == 3) DotPanel(sweep, op, packed, height, from, 3, i, end, cold);
+  else if (widest > 4 && to - from == 4) DotPanel(sweep, op, packed, height, from, 4, i, end, cold);
+  else if (widest > 5 && to - from == 5) DotPanel(sweep, op, packed, height, from, 5, i, end, cold);
 }
 
-INLINE void Dots(const Sweep *sweep, const SweepOp op[], int height, PetscInt from, PetscInt to, size_t i, size_t end)
+INLINE void Dots(const Sweep *sweep, const SweepOp op[], int height, PetscInt from, PetscInt to, size_t i, size_t end, PetscBool cold)
 {
-  if (IsPacked(sweep, op)) DotPanels(sweep, op, PETSC_TRUE, height, from, to, i, end);
-  else DotPanels(sweep, op, PETSC_FALSE, height, from, to, i, end);
+  if (IsPacked(sweep, op)) DotPanels(sweep, op, PETSC_TRUE, height, from, to, i, end, cold);
+  else DotPanels(sweep, op, PETSC_FALSE, height, from, to, i, end, cold);
 }
 
 OUTLINED void DotsAlone(const Sweep *sweep, const SweepOp *op, PetscInt from, size_t i, size_t end)
 {
-  Dots(sweep, op, 1, from, op->count, i, end);
+  if (sweep->cold) Dots(sweep, op, 1, from, op->count, i, end, PETSC_TRUE);
+  else Dots(sweep, op, 1, from, op->count, i, end, PETSC_FALSE);
 }
 
-INLINE void RunTileOfHeight(const Sweep *sweep, const SweepOp op[], int height, size_t i, size_t end)
+INLINE void RunTileOfHeight(const Sweep *sweep, const SweepOp op[], int height, size_t i, size_t end, PetscBool cold)
 {
-  if (op->kind == SWEEP_COMBINE) Combine(sweep, op, height, op->tile.from, op->tile.to, i, end);
-  else Dots(sweep, op, height, 0, op->tile.to, i, end);
+  if (op->kind == SWEEP_COMBINE) Combine(sweep, op, height, op->tile.from, op->tile.to, i, end, cold);
+  else Dots(sweep, op, height, 0, op->tile.to, i, end, cold);
   for (int h = 0; op->kind != SWEEP_COMBINE && h < height; h++) DotsAlone(sweep, op + h, op->tile.to, i, end);
 }
 
 OUTLINED void RunTile(const Sweep *sweep, const SweepOp op[], size_t i, size_t end)
 {
-  if (HEIGHT > 2 && op->tile.height == 2) RunTileOfHeight(sweep, op, 2, i, end);
-  else RunTileOfHeight(sweep, op, HEIGHT, i, end);
+  const PetscBool pair = (PetscBool)(HEIGHT > 2 && op->tile.height == 2);
+
+  if (pair && sweep->cold) RunTileOfHeight(sweep, op, 2, i, end, PETSC_TRUE);
+  else if (pair) RunTileOfHeight(sweep, op, 2, i, end, PETSC_FALSE);
+  else if (sweep->cold) RunTileOfHeight(sweep, op, HEIGHT, i, end, PETSC_TRUE);
+  else RunTileOfHeight(sweep, op, HEIGHT, i, end, PETSC_FALSE);
 }
 
 INLINE void RunBlock(const Sweep *sweep, size_t i, size_t end)
 {
   for (const SweepOp *op = sweep->ops, *last = op + sweep->nops; op < last; op += op->tile.height) {
     if (op->tile.height > 1) RunTile(sweep, op, i, end);
-    else if (op->kind == SWEEP_COMBINE) CombineAlone(sweep, op, i, end);
-    else DotsAlone(sweep, op, 0, i, end);
+    else if (op->kind != SWEEP_COMBINE) DotsAlone(sweep, op, 0, i, end);
+    else if (sweep->cold) CombineAlone(sweep, op, i, end, PETSC_TRUE);
+    else CombineAlone(sweep, op, i, end, PETSC_FALSE);
   }
 }
 

@@ -9,5 +9,5 @@
   #define LOAD_SOME(p, n) _mm256_maskload_pd(p, _mm256_cmpgt_epi64(_mm256_set1_epi64x(n), _mm256_setr_epi64x(0, 1, 2, 3)))
   #include "kernel.h"
 
-const SweepKernel sweepKernelAVX2 = {"AVX2", Run};
+const SweepKernel sweepKernelAVX2 = {"AVX2", Run, PETSC_FALSE};
 #endif

@@ -6,5 +6,5 @@
   #define TARGET
   #include "kernel.h"
 
-const SweepKernel sweepKernelPortable = {"portable", Run};
+const SweepKernel sweepKernelPortable = {"portable", Run, PETSC_FALSE};
 #endif

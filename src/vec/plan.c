@@ -1,4 +1,4 @@
-/* How a kernel goes through a sweep: its tiles and the length of its blocks. A plan changes the speed, and no bit of a result. */
+/* How a kernel goes through a sweep: its tiles, the length of its blocks, and whether it prefetches. A plan changes the speed, and no bit of a result. */
 #include <kspshadow/private/sweep.h>
 
 /* Fewer operands in common do not repay the shorter strips of a tile */
@@ -7,6 +7,9 @@
 /* In bytes: vectors from which a wide operation outgrows the cache, and from which any sweep does */
 #define MEDIUM_VECTOR 65536
 #define LONG_VECTOR   786432
+
+/* In bytes: a solver's vectors from which prefetching repays its instructions. The matrix takes the rest of the cache. */
+#define COLD_STORAGE 6291456
 
 static inline Vec Operand(const Sweep *sweep, const SweepOp *op, PetscInt j)
 {
@@ -99,6 +102,7 @@ void SweepPlan(Sweep *sweep, size_t rows)
     work += op->count * op->tile.height;
     if (op->kind == SWEEP_COMBINE && op->tile.height > 1) tiledWork += op->count * op->tile.height;
   }
+  sweep->cold = (PetscBool)(bytes * (size_t)sweep->stored >= COLD_STORAGE);
   if (2 * tiledWork > work) sweep->block = 256;
   else sweep->block = bytes >= LONG_VECTOR && widest <= SWEEP_STREAMS + 2 ? 128 : 2048;
 }

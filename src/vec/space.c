@@ -1,6 +1,6 @@
 #include <kspshadow/private/space.h>
 
-/* In bytes. Columns up to this size stay in cache as scalars, and are then read in half the time that unpacking them takes. */
+/* In bytes. Columns up to this size stay in cache as scalars, and without AVX-512 are then read faster than they are unpacked. */
 #define SHORT_COLUMN 49152
 
 /* The finalizer of SplitMix64 (Steele, Lea and Flood, 2014) */

@@ -35,13 +35,14 @@ static PetscErrorCode Deliver(Sweep *sweep)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SweepSetUp(Sweep *sweep, MPI_Comm comm, const SweepKernel *kernel, const Space *space)
+PetscErrorCode SweepSetUp(Sweep *sweep, MPI_Comm comm, const SweepKernel *kernel, Space *space)
 {
   PetscFunctionBegin;
   PetscCall(Await(sweep));
   sweep->comm   = comm;
   sweep->kernel = kernel;
   sweep->space  = space;
+  if (kernel && kernel->unpacksFast) SpaceBeFrugal(space);
   PetscCallMPI(MPI_Comm_size(comm, &sweep->ranks));
   SweepDiscard(sweep);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -72,6 +73,7 @@ PetscErrorCode SweepReserve(Sweep *sweep, PetscInt vectors)
   const PetscInt width = 16 + 2 * vectors;
 
   PetscFunctionBegin;
+  sweep->stored = PetscMax(sweep->stored, vectors);
   if (vectors + 8 <= sweep->width) PetscFunctionReturn(PETSC_SUCCESS);
   sweep->width    = width;
   sweep->maxOps   = 3 * width;

@@ -52,6 +52,7 @@ typedef struct Sweep Sweep;
 typedef struct {
   const char *name;
   void (*run)(const Sweep *, size_t rows);
+  PetscBool unpacksFast; /* it reads even a short shadow column fastest when that is packed */
 } SweepKernel;
 
 /* Real numbers that a kernel may use to accumulate one sum */
@@ -62,11 +63,13 @@ struct Sweep {
   PetscMPIInt        ranks;
   const SweepKernel *kernel; /* NULL selects the plain back end */
   const Space       *space;
-  PetscInt           width; /* the most terms in a combination, and the most columns in a projection */
+  PetscInt           width;  /* the most terms in a combination, and the most columns in a projection */
+  PetscInt           stored; /* the most vectors that the solver has held */
 
-  PetscInt nops, maxOps;
-  SweepOp *ops;
-  size_t   block; /* real numbers that a kernel takes from each vector at a time */
+  PetscInt  nops, maxOps;
+  SweepOp  *ops;
+  size_t    block; /* real numbers that a kernel takes from each vector at a time */
+  PetscBool cold;  /* the vectors are likely to come from memory, so a kernel prefetches them */
 
   PetscInt            nterms, maxTerms;
   PetscScalar        *coefficients;
@@ -87,7 +90,7 @@ extern PetscLogEvent KSPShadow_Sweep;
 
 PetscErrorCode SweepGetKernels(PetscInt *, const SweepKernel *const *[]);
 PetscErrorCode SweepChooseKernel(Vec, const SweepKernel **);
-PetscErrorCode SweepSetUp(Sweep *, MPI_Comm, const SweepKernel *, const Space *);
+PetscErrorCode SweepSetUp(Sweep *, MPI_Comm, const SweepKernel *, Space *);
 PetscErrorCode SweepReserve(Sweep *, PetscInt vectors);
 PetscErrorCode SweepReset(Sweep *);
 void           SweepDiscard(Sweep *);
