@@ -57,6 +57,7 @@ broken "an empty cell" ':2: a cell is empty' '1,1,3' '1,,2,1'
 broken "half a triplet" ':4: expected 3 numbers .* found 2' "${triplets[@]:0:3}" '2 2'
 broken "a fractional index" ':2: 1.5 is no index' '1 1 3' '1.5 2 1'
 broken "columns in another order" ":1: .*found 'col,row,value'" 'col,row,value' "${triplets[@]// /,}"
+broken "pandas's line numbers" ':1: the first column has no name.*index=False' ',row,col,data' 0,0,0,3 1,0,1,1 2,1,0,-1 3,1,1,2 4,2,2,1
 broken "triplets of one triangle" ': only one triangle' '1 1 3' '2 1 1' '2 2 2' '3 2 1' '3 3 1'
 
 system "Lis's matrix with b" "$general" '2 2 4 1 0' "${triplets[@]}" '1 5' '2 3'
@@ -121,7 +122,9 @@ scipy.sparse.save_npz("it's csr.npz", A.tocsr())
 scipy.sparse.save_npz("coo.npz", A.tocoo())
 numpy.savez("dense.npz", A=A.toarray(), b=b)
 numpy.save("b.npy", b)
-scipy.io.savemat("system.mat", {"A": A, "b": b})
+scipy.io.savemat("system.mat", {"A": A, "b": b, "title": "a string"})
+scipy.io.savemat("suitesparse.mat", {"Problem": {"name": "a/b", "A": A, "id": 7, "aux": {"c": b}, "b": b[:, None]}})
+scipy.io.savemat("old.mat", {"A": A, "b": b}, format="4")
 scipy.io.hb_write("A.rua", A)
 END
   converts "it's csr.npz" "SciPy .npz"
@@ -130,7 +133,9 @@ END
   for file in *{csr,coo}.npz; do solves "$file and b.npy, converted" "$file.mtx" -rhs b.npy.mtx; done
   converts dense.npz "NumPy .npz"
   converts system.mat "MATLAB .mat"
-  for file in dense.npz system.mat; do solves "$file, converted" "$file.A.mtx" -rhs "$file.b.mtx"; done
+  converts suitesparse.mat "MATLAB .mat"
+  converts old.mat "MATLAB .mat of version 4"
+  for file in dense.npz {system,suitesparse,old}.mat; do solves "$file, converted" "$file.A.mtx" -rhs "$file.b.mtx"; done
   solves "Harwell-Boeing as SciPy writes it" A.rua -rhs b
 else
   skip_missing "the files of SciPy, NumPy and MATLAB" SciPy

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
   long long line; /* 0 if the cause is not on one line */
   char      cause[384];
-  char      converter[256]; /* a shell command that, given the file, writes it as Matrix Market; or empty */
+  char      converter[384]; /* a shell command that, given the file, writes it as Matrix Market; or empty */
 } Refusal;
 
 /* A file holds a matrix, a vector or both, and the one that it lacks has no rows */

@@ -1,11 +1,16 @@
 #include "foreign.h"
+#include "binary.h"
 #include "text/words.h"
 
 /* The commands write beside the file that they are given as f */
 #define PYTHON(modules, statement) "python3 -c \"import sys, scipy.io as io" modules "; f = sys.argv[1]; " statement "\""
-#define FROM_MAT                   PYTHON("", "[io.mmwrite(f + '.' + k + '.mtx', v) for k, v in io.loadmat(f).items() if k[0] != '_']")
 #define FROM_SPARSE                PYTHON(", scipy.sparse as sp", "io.mmwrite(f + '.mtx', sp.load_npz(f))")
 #define AS_COLUMNS(array)          array ".reshape(len(" array "), -1)"
+
+/* Every numeric array, also in the struct in which the SuiteSparse collection keeps them */
+#define FROM_MAT \
+  PYTHON("", "d = io.loadmat(f, simplify_cells=True); [io.mmwrite(f + '.' + k + '.mtx', v.reshape(v.shape[0], -1)) " \
+             "for k, v in d.get('Problem', d).items() if getattr(v, 'ndim', 0) and v.dtype.kind in 'iufc']")
 
 /* What people download or export and mistake for a file that we read. The first that fits counts. */
 static const struct {
@@ -48,6 +53,22 @@ static bool Holds(const Stream *stream, const char text[])
   return false;
 }
 
+/* No magic word, but five little-endian integers: the kind of array, rows, columns, whether it is complex, and the length of its name */
+static bool IsMatVersion4(const Stream *stream)
+{
+  const unsigned char *byte = stream->chunk, zeros[3] = {0};
+
+  if (stream->length < 20 || BinaryRecognise(stream)) return false;
+  return byte[0] <= 2 && byte[12] <= 1 && byte[16] > 1 && memcmp(byte + 1, zeros, 3) == 0 && memcmp(byte + 13, zeros, 3) == 0 &&
+         memcmp(byte + 17, zeros, 3) == 0;
+}
+
+static bool RefuseFormat(const char what[], const char converter[], Refusal *refusal)
+{
+  Append(refusal->converter, sizeof(refusal->converter), "%s", converter);
+  return Refuse(refusal, "the file is %s", what);
+}
+
 bool CheckNotForeign(const Stream *stream, Refusal *refusal)
 {
   for (int i = 0; i < LENGTH(formats); i++) {
@@ -57,8 +78,7 @@ bool CheckNotForeign(const Stream *stream, Refusal *refusal)
     /* A comment can spell a magic word, but only an archive has NUL bytes before it */
     if (!HoldsAt(stream, offset, formats[i].magic) || (offset > 0 && stream->chunk[offset - 1] != '\0')) continue;
     if (member && !Holds(stream, member)) continue;
-    Append(refusal->converter, sizeof(refusal->converter), "%s", formats[i].converter);
-    return Refuse(refusal, "the file is %s", formats[i].what);
+    return RefuseFormat(formats[i].what, formats[i].converter, refusal);
   }
-  return true;
+  return !IsMatVersion4(stream) || RefuseFormat("a MATLAB .mat of version 4", FROM_MAT, refusal);
 }

@@ -46,6 +46,14 @@ static bool IsHeading(const char line[])
   return TakeName(&line, rows) && TakeName(&line, columns);
 }
 
+/* Line numbers before 'row,col,value' would pass for the rows of complex triplets */
+static bool StartsUnnamed(const char heading[])
+{
+  const char first = heading[strspn(heading, " \t\"")];
+
+  return first == ',' || first == ';';
+}
+
 static bool RefuseStranger(const char line[], Refusal *refusal)
 {
   char word[40];
@@ -97,7 +105,11 @@ static bool ReadLines(Text *text, Table *table)
 
   while (TextNextLine(text, &line, table->refusal)) {
     if (!line) return table->lines > 0 || Refuse(table->refusal, "the file holds no numbers");
-    if (!(table->lines == 0 && IsHeading(line)) && !AddLine(table, line)) return false;
+    if (table->lines > 0 || !IsHeading(line)) {
+      if (!AddLine(table, line)) return false;
+    } else if (StartsUnnamed(line)) {
+      return Refuse(table->refusal, "the first column has no name; if it only numbers the lines, leave it out (index=False in pandas, row.names=FALSE in R)");
+    }
   }
   return false;
 }
