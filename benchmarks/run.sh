@@ -5,7 +5,7 @@
 set -euo pipefail
 
 programs=$BUILD/bench results=$BUILD/bench/results
-read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences varying programs papers}"
+read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences varying programs network papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
 read -ra launcher <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
@@ -170,6 +170,12 @@ part_varying() {
 part_programs() {
   printf '## Whole programs\n\n'
   "$python" benchmarks/programs.py "$BUILD" --only "${PROGRAMS:-}" ${REPEATS:+--repeats "$REPEATS"} ${SOLVERS:+--solvers "$SOLVERS"} ${ALONE:+--alone}
+}
+
+part_network() {
+  printf '## Slow networks\n\n'
+  measure 2 network ${REPEATS:+-repeats "$REPEATS"} >"$results/network.tsv"
+  "$python" benchmarks/network.py "$results/network.tsv"
 }
 
 part_papers() {
