@@ -69,6 +69,12 @@ part_vectorwork() {
   "$programs/vectorwork" -cache
 }
 
+part_against() {
+  [[ -f ${AGAINST:-}/build/lib/libkspshadow.so ]] || { echo "kspshadow: AGAINST must name another checkout, in which make has run" >&2 && false; }
+  printf '## Vector work against another build\n\n'
+  "$programs/vectorwork" -against "$AGAINST/build/lib/libkspshadow.so" ${REPEATS:+-repeats "$REPEATS"}
+}
+
 part_scaling() {
   printf '## Scaling with the size\n\n'
   "$programs/vectorwork" -scaling

@@ -4,8 +4,10 @@
     vectorwork [-m 96] [-types idrs,gpbicg] [-products 100] [-repeats 5]    a Markdown table
     vectorwork -cache                                                       large s on systems that fit in the cache
     vectorwork -scaling                                                     the time per product and unknown, from 10^5 to 10^7 unknowns
+    vectorwork -against LIBRARY                                             this build against another libkspshadow.so, in and out of cache
 */
 #include "../src/ksp/interface/frame.h"
+#include <dlfcn.h>
 #include <trial/trial.h>
 
 #define MOST_TYPES 32
@@ -21,6 +23,57 @@ static struct {
   PetscLogDouble     bytes, seconds;
   PetscBool          off; /* on a small system its counting would take longer than the sweeps */
 } meter;
+
+/* A solver whose name starts with this is taken from the other library */
+#define OTHER "other "
+
+typedef PetscErrorCode (*Constructor)(KSP);
+
+/* The constructors of this build and of the other, in the order of KSPShadowGetTypes() */
+static Constructor constructors[2][MOST_TYPES];
+
+static PetscErrorCode NoteConstructors(int build)
+{
+  const KSPShadowTypeInfo *types;
+  PetscInt                 n;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPShadowGetTypes(&n, &types));
+  for (PetscInt i = 0; i < PetscMin(n, MOST_TYPES); i++) PetscCall(PetscFunctionListFind(KSPList, types[i].name, &constructors[build][i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode UseBuild(int build)
+{
+  const KSPShadowTypeInfo *types;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPShadowGetTypes(NULL, &types));
+  for (PetscInt i = 0; i < MOST_TYPES && constructors[build][i]; i++) PetscCall(KSPRegister(types[i].name, constructors[build][i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Both builds live in one process, so that they can take turns on the same matrix */
+static PetscErrorCode LoadOtherBuild(const char path[])
+{
+  void *const library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+  PetscErrorCode (*initialize)(void);
+
+  PetscFunctionBeginUser;
+  PetscCheck(library, PETSC_COMM_WORLD, PETSC_ERR_FILE_OPEN, "-against: %s", dlerror());
+  initialize = (PetscErrorCode(*)(void))dlsym(library, "KSPShadowInitializePackage");
+  PetscCheck(initialize, PETSC_COMM_WORLD, PETSC_ERR_FILE_UNEXPECTED, "-against: %s is not a libkspshadow", path);
+  PetscCall(NoteConstructors(0));
+  PetscCall(initialize());
+  PetscCall(NoteConstructors(1));
+  PetscCall(UseBuild(0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *WithoutBuild(const char solver[])
+{
+  return strstr(solver, OTHER) == solver ? solver + strlen(OTHER) : solver;
+}
 
 static size_t AddDistinct(const void *seen[], size_t n, const void *array)
 {
@@ -107,7 +160,9 @@ static PetscErrorCode Measure(const System *system, PC pc, const char solver[], 
   KSP            ksp;
 
   PetscFunctionBeginUser;
-  PetscCall(TrialCreateKSP(pc, solver, &ksp));
+  PetscCall(UseBuild(WithoutBuild(solver) != solver));
+  PetscCall(TrialCreateKSP(pc, WithoutBuild(solver), &ksp));
+  PetscCall(UseBuild(0));
   PetscCall(KSPSetTolerances(ksp, 0, 0, PETSC_MAX_REAL, iterations));
   if (!meter.off) PetscCall(KSPMonitorSet(ksp, InsertMeter, NULL, NULL));
   PetscCall(KSPSetUp(ksp));
@@ -175,7 +230,7 @@ static PetscErrorCode MeasureAll(PetscInt m, PetscInt n, const char *const solve
   PetscCall(TrialCreatePC(&system, PCJACOBI, &pc));
   PetscCall(VecDuplicate(system.b, &x));
   PetscCall(PetscArrayzero(timings, n));
-  for (PetscInt i = 0; i < n; i++) PetscCall(IterationsFor(&system, pc, solvers[i], products, &iterations[i]));
+  for (PetscInt i = 0; i < n; i++) PetscCall(IterationsFor(&system, pc, WithoutBuild(solvers[i]), products, &iterations[i]));
   for (PetscInt repeat = 0; repeat < repeats; repeat++) {
     for (PetscInt i = 0; i < n; i++) PetscCall(Measure(&system, pc, solvers[i], iterations[i], x, &timings[i]));
     if (triad) PetscCall(Triad(x, triad));
@@ -245,11 +300,39 @@ static PetscErrorCode PrintScaling(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The solvers are bcgs, and then pairs of the other build's and ours */
+static PetscErrorCode PrintPairs(PetscInt m, PetscInt n, const char *const solvers[], PetscInt products, PetscInt repeats)
+{
+  Timing t[MOST_TYPES + 1];
+
+  PetscFunctionBeginUser;
+  PetscCall(MeasureAll(m, n, solvers, products, repeats, t, NULL));
+  for (PetscInt i = 1; i < n; i += 2)
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| `%s` | %" PetscInt_FMT "^3 | %.2f | %.2f | %.2f |\n", solvers[i + 1], m, t[i].outside / t[0].outside,
+                          t[i + 1].outside / t[0].outside, t[i].outside / t[i + 1].outside));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintAgainst(const char library[], PetscInt m, PetscInt products, PetscInt repeats)
+{
+#define PAIR(solver) OTHER solver, solver
+  const char *const        wide[] = {KSPBCGS, PAIR("idrs:s=32")};
+  const char *const usual[] = {KSPBCGS, PAIR(KSPSHADOW), PAIR(KSPSHADOW_IDRS), PAIR(KSPSHADOW_GPBICG), PAIR(KSPSHADOW_GBICGSTAB), PAIR(KSPSHADOW_MLBICGSTAB)};
+
+  PetscFunctionBeginUser;
+  meter.off = PETSC_TRUE;
+  PetscCall(LoadOtherBuild(library));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| type | unknowns | the other's vector work, bcgs = 1 | ours | speed-up |\n|---|--:|--:|--:|--:|\n"));
+  for (PetscInt side = 10; side <= 16; side += 3) PetscCall(PrintPairs(side, PETSC_STATIC_ARRAY_LENGTH(wide), wide, 99, 10 * repeats));
+  PetscCall(PrintPairs(m, PETSC_STATIC_ARRAY_LENGTH(usual), usual, products, repeats));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   const KSPShadowTypeInfo *types;
   const char              *solvers[MOST_TYPES + 1] = {KSPBCGS};
-  char                    *given[MOST_TYPES];
+  char                    *given[MOST_TYPES], against[PETSC_MAX_PATH_LEN] = "";
   PetscInt                 m = 96, products = 100, repeats = 3, ngiven = MOST_TYPES, n;
   PetscBool                scaling = PETSC_FALSE, cache = PETSC_FALSE;
 
@@ -262,10 +345,12 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-scaling", &scaling, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-cache", &cache, NULL));
   PetscCall(PetscOptionsGetStringArray(NULL, NULL, "-types", given, &ngiven, NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-against", against, sizeof(against), NULL));
   PetscCall(KSPShadowGetTypes(&n, &types));
   n = ngiven ? ngiven : PetscMin(n, MOST_TYPES);
   for (PetscInt i = 0; i < n; i++) solvers[i + 1] = ngiven ? given[i] : types[i].name;
-  PetscCall(scaling ? PrintScaling() : cache ? PrintCache() : PrintRatios(m, n + 1, solvers, products, PetscMax(repeats, 1)));
+  if (*against) PetscCall(PrintAgainst(against, m, products, PetscMax(repeats, 1)));
+  else PetscCall(scaling ? PrintScaling() : cache ? PrintCache() : PrintRatios(m, n + 1, solvers, products, PetscMax(repeats, 1)));
   for (PetscInt i = 0; i < ngiven; i++) PetscCall(PetscFree(given[i]));
   PetscCall(PetscFinalize());
   return 0;
