@@ -54,6 +54,12 @@ broken "three triplets or a dense matrix" ':1: ambiguous: .*dense' '1 1 2' '1 2 
 broken "a decimal comma in a vector" ':1: ambiguous: two numbers a line' '5,5' '3,25'
 broken "a decimal comma in triplets" ":2: '1,5' .*decimal point" '1;1;3' '1;2;1,5'
 broken "an empty cell" ':2: a cell is empty' '1,1,3' '1,,2,1'
+broken "a spreadsheet's error, which would pass for a comment" ":3: '#REF!,1,-1' is a spreadsheet's error" 1,1,3 1,2,1 '#REF!,1,-1' 2,2,2 3,3,1
+broken "such an error in the first cell" ":1: '#N/A' is a spreadsheet's error" '#N/A' 5 3
+broken "such an error in the last cell" ":2: '#DIV/0!' is a spreadsheet's error" 1,1,3 '1,2,#DIV/0!'
+broken "a vector that starts with NaN" ":1: the value 'NaN' is not finite" NaN 3
+broken "a typographic minus" ':2: .* beyond ASCII' 5 $'\xe2\x88\x923'
+broken "a banner with no-break spaces" ':1: .*no-break spaces' "${general// /$'\xc2\xa0'}" '2 2 4' "${triplets[@]}"
 broken "half a triplet" ':4: expected 3 numbers .* found 2' "${triplets[@]:0:3}" '2 2'
 broken "a fractional index" ':2: 1.5 is no index' '1 1 3' '1.5 2 1'
 broken "columns in another order" ":1: .*found 'col,row,value'" 'col,row,value' "${triplets[@]// /,}"

@@ -51,6 +51,7 @@ bool BannerParse(const char line[], Banner *banner, Refusal *refusal)
 
   while (*p == '%') p++;
   p = SkipBlanks(p);
+  if (strncasecmp(p, "MatrixMarket\xc2\xa0", 14) == 0) return Refuse(refusal, "the banner has no-break spaces, as in text from a web page; use plain ones");
   if (strcasecmp(QuoteWord(p, word, sizeof(word)), "MatrixMarket") != 0) return true;
   /* Words after the fourth are ignored */
   for (; count < SLOT_COUNT && *(p = SkipBlanks(p + WordLength(p))) != '\n'; count++) {

@@ -20,7 +20,7 @@ static bool ReadText(Text *text, Contents *contents, Refusal *refusal)
     if (text->line == 1 && HarwellRecognise(text)) return HarwellRead(text, contents, refusal);
     if (!BannerParse(line, &banner, refusal)) return false;
     if (banner.present) return MarketRead(text, &banner, contents, refusal);
-    if (!EndsData(*SkipBlanks(line))) {
+    if (!EndsData(*SkipBlanks(line)) || IsErrorCell(SkipBlanks(line))) {
       TextPutBack(text, line);
       return MatlabRecognise(line) ? MatlabRead(text, contents, refusal) : TableRead(text, &contents->matrix, refusal);
     }

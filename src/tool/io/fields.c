@@ -1,5 +1,7 @@
 #include "fields.h"
 #include "number.h"
+#include "text/words.h"
+#include <ctype.h>
 #include <strings.h>
 
 size_t WordLength(const char text[])
@@ -19,12 +21,39 @@ const char *QuoteWord(const char text[], char word[], size_t size)
   return word;
 }
 
+static bool IsAscii(const char word[])
+{
+  for (size_t i = 0, length = WordLength(word); i < length; i++) {
+    if ((unsigned char)word[i] > 0x7f) return false;
+  }
+  return true;
+}
+
+bool IsNonFinite(const char text[])
+{
+  const char *bare = text + (*text == '-' || *text == '+');
+
+  return strncasecmp(bare, "infinity", 8) == 0 || ((strncasecmp(bare, "nan", 3) == 0 || strncasecmp(bare, "inf", 3) == 0) && !isalpha((unsigned char)bare[3]));
+}
+
+bool IsErrorCell(const char text[])
+{
+  static const char *const errors[] = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+
+  for (int k = 0; *text == '#' && k < LENGTH(errors); k++) {
+    if (StartsWith(text, errors[k])) return true;
+  }
+  return false;
+}
+
 bool RefuseWord(const char text[], Refusal *refusal)
 {
-  char        word[40];
-  const char *bare = QuoteWord(text, word, sizeof(word)) + (*text == '-' || *text == '+');
+  char word[40];
 
-  if (strncasecmp(bare, "nan", 3) == 0 || strncasecmp(bare, "inf", 3) == 0) return Refuse(refusal, "the value '%s' is not finite", word);
+  QuoteWord(text, word, sizeof(word));
+  if (IsErrorCell(text)) return Refuse(refusal, "'%s' is a spreadsheet's error, not a number", word);
+  if (IsNonFinite(text)) return Refuse(refusal, "the value '%s' is not finite", word);
+  if (!IsAscii(text)) return Refuse(refusal, "'%s' is not a number: it has a character beyond ASCII, such as a typographic minus or a no-break space", word);
   if (strpbrk(word, ",;")) return Refuse(refusal, "'%s' is not a number; use a decimal point, and one kind of separator between numbers", word);
   return Refuse(refusal, "'%s' is not a number", word);
 }
@@ -79,8 +108,9 @@ static bool SplitAtMark(const char line[], char mark, Numbers *numbers, Refusal 
 
 bool SplitCells(const char line[], Numbers *numbers, Refusal *refusal)
 {
-  const char *p = SkipBlanks(line);
+  const char *p = SkipBlanks(line), *end = line + strcspn(line, "%#\n");
 
+  if (IsErrorCell(end)) return RefuseWord(end, refusal);
   /* The first separator is the line's, so a decimal comma among blanks or semicolons is never taken for one */
   while (!EndsData(*p) && *p != ',' && *p != ';' && SkipBlanks(p) == p) p++;
   p = SkipBlanks(p);

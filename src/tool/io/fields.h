@@ -24,6 +24,9 @@ static inline bool EndsData(char c)
 size_t WordLength(const char text[]);
 /* Copies the word that text starts with, in a form that is safe to print */
 const char *QuoteWord(const char text[], char word[], size_t size);
+/* Whether text starts with a NaN or an infinity; with a cell such as #DIV/0!, which would pass for a comment */
+bool IsNonFinite(const char text[]);
+bool IsErrorCell(const char text[]);
 /* Says why the word that text starts with is no number */
 bool RefuseWord(const char text[], Refusal *refusal);
 

@@ -58,6 +58,7 @@ static bool RefuseStranger(const char line[], Refusal *refusal)
 {
   char word[40];
 
+  if (IsNonFinite(SkipBlanks(line))) return false; /* which has been said */
   return Refuse(
       refusal, "not a Matrix Market file, nor any other format that kspshadow reads: found '%s' before any banner or number; a heading must be 'row,col,value'",
       QuoteWord(SkipBlanks(line), word, sizeof(word)));
@@ -192,8 +193,8 @@ static FirstLine JudgeFirstLine(const Table *table, const Extent *extent)
 
 static bool RefuseUneven(Table *table)
 {
-  return Refuse(table->refusal, "this line has %zu numbers and the %zu others have %zu, but it does not give their sizes", table->firstWidth, table->lines - 1,
-                table->width);
+  return Refuse(table->refusal, "this line has %zu number%s and the %zu others have %zu, but it does not give their sizes", table->firstWidth,
+                table->firstWidth > 1 ? "s" : "", table->lines - 1, table->width);
 }
 
 static bool ReadTriplets(Table *table)
