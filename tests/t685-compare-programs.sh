@@ -4,16 +4,18 @@
 . tests/tap.sh
 . tests/t680-programs/common.sh
 
-# The runs, by solver, whose counts differ from those of -log_view in their own output
-differing='map $_->{solver}, grep { my %n = $_->{output} =~ /^(KSPSolve|MatMult|PCApply) +(\d+) /mg;
+# The runs, by solver, whose counts differ from those of -log_view in their own output. A line search makes one product of its own.
+differing='map $_->{solver}, grep { my %n = $_->{output} =~ /^(KSPSolve|MatMult|PCApply|SNESLineSearch) +(\d+) /mg; $n{MatMult} -= $n{SNESLineSearch};
   "@n{qw(KSPSolve MatMult PCApply)}" ne "@$_{qw(solves products pc_applications)}" } @r'
 
 if sources=$(scripts/find-examples.sh "$(package --variable=petsc_prefix)") && ! is_complex; then
   # shellcheck disable=SC2046 # several flags
   compile "$sources/snes/tutorials/ex19.c" "$tmp/ex19" -w $(package --variable=petsc_cflags) $(package --variable=petsc_libs)
   for ranks in 1 2; do
-    # The default line search makes products of its own, and block Jacobi has inner solves
-    run "$program" compare -types shadow,gmres -json -- "${launcher[@]}" -n $ranks "$tmp/ex19" -da_refine 3 -snes_linesearch_type basic -pc_type sor -log_view
+    ex19=("${launcher[@]}" -n "$ranks" "$tmp/ex19" -da_refine 3)
+    run "$program" run -ksp_view -- "${ex19[@]}"
+    is "$status $(grep -c '^  type: shadow' <<<"$out") [$err]" "0 2 []" "run gives ex19 shadow on $ranks ranks"
+    run "$program" compare -types shadow,gmres -json -- "${ex19[@]}" -log_view
     is "$status $(json 'sort map "@$_{qw(type solves failed ranks)}", @r')" "0 gmres 2 0 $ranks shadow 2 0 $ranks" "ex19 makes two solves on $ranks ranks"
     is "[$(json "$differing")]" "[]" "with the counts of -log_view"
   done
@@ -36,8 +38,13 @@ run "$program" compare -types gmres -json -- "${launcher[@]}" -n 2 "$app" -each_
 is "$(json '$r[0]{solves}')" 6 "transposed solves count, and so do those of each rank alone"
 
 if python=$(python_with petsc4py) && [[ ${CFLAGS:-} != *-fsanitize=* ]] && "$program" run -- "$python" -c 'from petsc4py import PETSc' 2>&1 | grep -q KSPSolve; then
-  run "$program" compare -types shadow,gmres -json -- "$python" tests/t680-programs/app.py
-  is "$status $(json 'map $_->{solves}, @r') [$(json "$differing")]" "0 2 2 []" "a petsc4py script that keeps its arguments from PETSc is counted"
+  for ranks in 1 2; do
+    script=("${launcher[@]}" -n "$ranks" "$python" tests/t680-programs/app.py)
+    run "$program" run -ksp_view -- "${script[@]}"
+    is "$status $(grep -c '^  type: shadow' <<<"$out") [$err]" "0 2 []" "a petsc4py script that keeps its arguments from PETSc gets shadow on $ranks ranks"
+    run "$program" compare -types shadow,gmres -json -- "${script[@]}"
+    is "$status $(json 'map $_->{solves}, @r') [$(json "$differing")]" "0 2 2 []" "and is counted"
+  done
 elif [[ -n $python || -n ${PETSC_DIR:-} ]]; then
   skip petsc4py "there is none for this build"
 else
