@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Runs the benchmarks for `make bench` and prints them as Markdown. The measurements and the plots stay in $BUILD/bench/results.
+# Runs the benchmarks for `make bench` and prints them as Markdown.
+# Each table stays as PART.md, beside the measurements, in $BUILD/bench/results.
 #
 # docs/performance.md describes the settings.
 set -euo pipefail
 
-programs=$BUILD/bench results=$BUILD/bench/results
+programs=$BUILD/bench results=$BUILD/bench/results failures=$BUILD/bench/results/failures
 read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences varying programs network papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
 read -ra launcher <<<"$MPIEXEC"
@@ -15,6 +16,7 @@ unset OMPI_MCA_mpi_yield_when_idle OMPI_MCA_hwloc_base_binding_policy MPIR_CVAR_
 large=("recirculating:m=225" "oblique" "indefinite:m=40" "anisotropic:m=225" "markov:m=250" "easy:m=66" "radial3d:m=44" "tilted:m=240" "boundary-layer:supg=1")
 # Kept out of all tuning: run these for the final figures only
 unseen=(oseen radiation plate graph)
+[[ -z ${PROBLEMS:-} ]] || read -ra large <<<"$PROBLEMS"
 plotted=long-steps,short-steps,sources-3d
 export PYTHONDONTWRITEBYTECODE=1
 
@@ -33,9 +35,10 @@ measure() {
   "${launcher[@]}" -n "$1" "$programs/$2" "${@:3}" || { echo "kspshadow: this benchmark failed: ${*:2}" >&2 && false; }
 }
 
+# A crash must not cost the other figures, nor vanish from their means unnoticed.
 # usage: race RANKS PROGRAM OPTION...
 race() {
-  measure "$@" ${SOLVERS:+-solvers "$SOLVERS"} || true
+  measure "$@" ${SOLVERS:+-solvers "$SOLVERS"} || echo "${*:2} on $1 rank(s)" >>"$failures"
 }
 
 # The counts of PETSc's solvers do not change with ours, so they are kept until the benchmark or an input changes.
@@ -44,7 +47,9 @@ reference() {
   local kept
   kept=$results/reference/$({ cat "$BUILD/settings" "benchmarks/$1.c" benchmarks/support/race.c src/tool/gallery/*.c && printf '%s\n' "$@" &&
     for word; do [[ ! -f $word ]] || cat "$word"; done; } | cksum | tr ' ' -).tsv
-  if [[ ! -f $kept && -z ${ALONE:-} ]] && measure 1 "$@" -count -solvers none >"$kept.new"; then mv "$kept.new" "$kept"; fi
+  if [[ ! -f $kept && -z ${ALONE:-} ]]; then
+    if measure 1 "$@" -count -solvers none >"$kept.new"; then mv "$kept.new" "$kept"; else echo "PETSc's solvers in $*" >>"$failures"; fi
+  fi
   [[ ! -f $kept ]] || cat "$kept"
 }
 
@@ -196,12 +201,19 @@ for part in "${parts[@]}"; do
   }
 done
 mkdir -p "$results/reference"
-"$programs/libraries"
+: >"$failures"
+"$programs/libraries" | tee "$results/libraries.md"
 echo
 for part in "${parts[@]}"; do
-  "part_$part"
-  echo
+  start=$SECONDS
+  "part_$part" | tee "$results/$part.md"
+  printf '\nThe part %s took %d s.\n\n' "$part" $((SECONDS - start))
 done
 
 shopt -s nullglob
 [[ ! " ${parts[*]} " =~ \ (large|unseen|corpus)\  ]] || plot speed "$results"/{large,corpus,unseen}-[1].tsv
+[[ ! -s $failures ]] || {
+  printf '\nThese ended in an error, and are missing from the tables:\n\n'
+  sed 's/^/- /' "$failures"
+  exit 1
+}

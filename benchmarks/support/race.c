@@ -7,7 +7,7 @@ enum {
   MOST_ROUNDS   = 15
 };
 
-/* Ours is stopped after mostSeconds. Until one rival has solved, a rival gets ourMultiple times our time, but from leastSeconds to mostSeconds. */
+/* Ours is stopped after mostSeconds. Until one rival has solved, a rival gets ourMultiple times our slowest time, but from leastSeconds to mostSeconds. */
 static const double mostSeconds = 8, leastSeconds = 0.5, ourMultiple = 5;
 /* After that, a rival is stopped at clearlySlower times the best one's time, and repeated only within contending times that */
 static const double clearlySlower = 1.2, contending = 1.15;
@@ -150,13 +150,14 @@ static PetscBool TwinFailed(const Race *race, const Runner *runner)
 static PetscErrorCode RunTimed(Race *race, PC pc)
 {
   Runner *const first = race->runner, *const end = first + race->count;
-  double best = 0;
+  double best = 0, ours = 0;
 
   PetscFunctionBeginUser;
   for (Runner *r = first; r < end; r++) {
-    const double open = first->solved ? PetscClipInterval(ourMultiple * first->seconds, leastSeconds, mostSeconds) : mostSeconds / 4;
+    const double open = first->solved ? PetscClipInterval(ourMultiple * ours, leastSeconds, mostSeconds) : mostSeconds / 4;
 
     if (!TwinFailed(race, r)) PetscCall(RunLap(race, pc, !r->rival ? mostSeconds : best > 0 ? clearlySlower * best + noiseSeconds : open, r));
+    if (!r->rival && r->solved) ours = PetscMax(ours, r->seconds);
     best = BestRivalSeconds(race);
   }
   /* The runners take turns, so that a slow spell of the machine hits them alike */
