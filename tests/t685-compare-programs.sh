@@ -64,7 +64,7 @@ is "$(find "$tmp/cwd" "$TMPDIR" -type f)" "" "otherwise no file is left"
 run sh -c "$(tail -n 1 <<<"$out")"
 is "$status $(grep -c '^  type: idrs\|^says \[two words\]' <<<"$out")" "0 4" "the last line runs the program with the winner"
 
-echo '=1+"$\frac{$"' >"$tmp/input"
+printf '%s\n' '=1+"$\frac{$"' >"$tmp/input"
 out=$("$program" compare -types gmres,bcgs -json -- sh -c 'cat; exec "$0" >/dev/null' "$app" <"$tmp/input" 2>/dev/null)
 is "$(json 'map $_->{output} =~ s/\n//r, @r')" "$(cat "$tmp/input") $(cat "$tmp/input")" "every run reads the same input, and its output stays text"
 run "$program" compare -types gmres:max_it=1 -pc_type none -csv -- "$app"
