@@ -50,7 +50,7 @@ $(BUILD)/obj/exports.map: include/kspshadow.h
 	$(call step,GEN) { echo '{ global: PetscDLLibraryRegister_kspshadow;'; sed -n 's/^PETSC_EXTERN.*\(KSPShadow[A-Za-z0-9]*\)(.*/\1;/p' $<; echo 'local: *; };'; } >$@
 
 $(LIBRARY_FILE): $(PLUGIN_OBJECTS) $(BUILD)/obj/exports.map $(BUILD)/sources
-	$(call step,LINK) $(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script,$(filter %.map,$^) $(PLUGIN_OBJECTS) $(PETSC_LIBS) -o $@
+	$(call step,LINK) $(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script,$(filter %.map,$^) $(PLUGIN_OBJECTS) $(PETSC_LIBS) $(LAPACK_LIBS) -o $@
 
 ifndef WHEEL
 $(LIBRARY): $(LIBRARY_FILE)

@@ -29,7 +29,7 @@ probe = $(shell PATH=$(call quote,$(PATH)); $1 2>/dev/null)
 # Only the command line overrides PETSc's compiler: a CC in the environment is seldom an MPI wrapper
 CC := $(call petsc,--variable=ccompiler)
 
-# The library reaches LAPACK through PETSc, but a program that holds the plugin's objects must name it
+# The LAPACK that PETSc was built with, which its pkg-config file names only for static linking
 LAPACK_LIBS := $(shell sed -n 's/^BLASLAPACK_LIB *= *//p' $(PETSC_PREFIX)/lib/petsc/conf/petscvariables 2>/dev/null)
 
 # What the wrapper adds, for the tools and the users that call a plain compiler

@@ -71,6 +71,24 @@ typedef enum {
 } KSPShadowSmoothingType;
 
 /*E
+  KSPShadowFlexibleType - Whether `KSPSHADOW` treats the preconditioner as one that varies
+
+  Values:
++ `KSP_SHADOW_FLEXIBLE_AUTO`  - if it finds that it does
+. `KSP_SHADOW_FLEXIBLE_TRUE`  - always
+- `KSP_SHADOW_FLEXIBLE_FALSE` - never
+
+  Level: intermediate
+
+.seealso: `KSPShadowSetFlexible()`
+E*/
+typedef enum {
+  KSP_SHADOW_FLEXIBLE_AUTO,
+  KSP_SHADOW_FLEXIBLE_TRUE,
+  KSP_SHADOW_FLEXIBLE_FALSE
+} KSPShadowFlexibleType;
+
+/*E
   KSPShadowMLVariant - Which of Yeung's two algorithms `KSPSHADOW_MLBICGSTAB` runs
 
   Values:
@@ -121,6 +139,11 @@ PETSC_EXTERN PetscErrorCode KSPShadowSetFused(KSP, PetscBool);
 PETSC_EXTERN PetscErrorCode KSPShadowGetFused(KSP, PetscBool *);
 PETSC_EXTERN PetscErrorCode KSPShadowSetPipeline(KSP, PetscBool);
 PETSC_EXTERN PetscErrorCode KSPShadowGetPipeline(KSP, PetscBool *);
+PETSC_EXTERN PetscErrorCode KSPShadowSetFlexible(KSP, KSPShadowFlexibleType);
+PETSC_EXTERN PetscErrorCode KSPShadowGetFlexible(KSP, KSPShadowFlexibleType *);
+PETSC_EXTERN PetscErrorCode KSPShadowSetRecycle(KSP, PetscBool);
+PETSC_EXTERN PetscErrorCode KSPShadowGetRecycle(KSP, PetscBool *);
+PETSC_EXTERN PetscErrorCode KSPShadowForget(KSP);
 PETSC_EXTERN PetscErrorCode KSPShadowSetProductCost(KSP, PetscReal);
 PETSC_EXTERN PetscErrorCode KSPShadowGetProductCost(KSP, PetscReal *);
 

@@ -124,7 +124,7 @@ static PetscErrorCode CheckWholeSpace(void)
 /* A run falls from 1 to the lowest norm in so many cycles, and then stays at a height. Gives the cycles there until it restarts, or 0. */
 static int CyclesUntilRestart(int falling, PetscReal lowest, PetscReal height)
 {
-  KSP_Shadow shadow = {.opening.norm = 1, .course.lowest = 1};
+  KSP_Shadow shadow = {.startNorm = 1, .course.lowest = 1};
 
   for (int i = 1; i < 1000; i++) {
     const PetscReal norm = i <= falling ? PetscPowReal(lowest, (PetscReal)i / (PetscReal)falling) : height;

@@ -142,7 +142,7 @@ static PetscErrorCode CheckAdjoint(void)
   v     = system.u;
   w     = system.b;
   image = system.x;
-  PetscCall(OperatorMult(&frame->runner.op, v, image, 1, &nonfinite));
+  PetscCall(OperatorMult(&frame->runner.op, v, frame->runner.op.scratch, image, 1, &nonfinite));
   PetscCall(VecDot(image, w, &forward));
   PetscCall(OperatorMultAdjoint(&frame->runner.op, w, image));
   PetscCall(VecDot(v, image, &backward));

@@ -145,13 +145,22 @@ PetscErrorCode SpaceGrow(Space *space, Vec model, PetscBool fused, PetscInt colu
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Frees all but the first columns */
+PetscErrorCode SpaceShrink(Space *space, PetscInt columns)
+{
+  PetscFunctionBegin;
+  for (; space->capacity > columns; space->capacity--) {
+    if (space->columns) PetscCall(PetscFree(space->columns[space->capacity - 1]));
+    else PetscCall(VecDestroy(&space->vectors[space->capacity - 1]));
+  }
+  space->drawn = PetscMin(space->drawn, columns);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SpaceReset(Space *space)
 {
   PetscFunctionBegin;
-  for (PetscInt j = 0; j < space->capacity; j++) {
-    if (space->columns) PetscCall(PetscFree(space->columns[j]));
-    else PetscCall(VecDestroy(&space->vectors[j]));
-  }
+  PetscCall(SpaceShrink(space, 0));
   PetscCall(PetscFree(space->columns));
   PetscCall(PetscFree(space->vectors));
   PetscCall(PetscMemzero(space, sizeof(*space)));

@@ -11,7 +11,7 @@
 #ifndef KSPSHADOW_CYCLE_H
 #define KSPSHADOW_CYCLE_H
 
-#include <kspshadow/private/run.h>
+#include <kspshadow/private/recall.h>
 
 #define MAX_DEGREE 32
 
@@ -42,6 +42,10 @@ typedef struct {
   PetscReal peak;      /* the largest residual norm since it was last made */
   PetscBool drifted;   /* the level ahead was lost, with no restart left */
   PetscInt  nextCheck; /* of the drift, in products of the solve */
+
+  /* What goes with the kept columns, see kept.c */
+  PetscScalar *keptM, *keptAlpha, keptOmega;
+  PetscBool    resumed; /* this run started from them */
 } Cycle;
 
 /* Column k of M, alpha, T or projections */
@@ -67,14 +71,27 @@ PetscBool      CycleWantsRenewal(const Cycle *);
 PetscErrorCode CycleLookAhead(Cycle *);
 
 /* biorthogonal.c */
+void           CycleEliminate(const Cycle *, PetscScalar *M, PetscInt first, PetscInt end, PetscInt rows, PetscScalar v[], PetscScalar c[]);
 void           CycleExtendT(Cycle *, PetscInt k);
 PetscErrorCode CycleAbsorbColumn(Cycle *, PetscInt k, PetscScalar *beta);
 PetscErrorCode CycleBiorthogonalStep(Cycle *);
-PetscErrorCode CycleIterateIDR(Cycle *, PetscInt s, PetscReal kappa);
 
 /* polynomial.c */
 PetscReal      CycleCosine(const Cycle *);
 PetscErrorCode CycleSettleLevel(Cycle *);
 PetscErrorCode CycleMinimise(Cycle *, PetscReal kappa, PetscInt *degree);
+
+/* kept.c */
+PetscBool      CycleMayKeep(const Cycle *);
+PetscBool      CycleIsWorthResuming(const Cycle *);
+PetscInt       CycleCountKept(const Cycle *);
+PetscErrorCode CycleLimitKept(Cycle *, PetscInt most);
+PetscErrorCode CycleKeep(Cycle *, PetscInt most);
+PetscErrorCode CycleCheckKept(Cycle *);
+PetscErrorCode CycleResume(Cycle *, PetscInt s);
+PetscErrorCode CycleStartOrResume(Cycle *, PetscInt s);
+
+/* idr.c */
+PetscErrorCode CycleIterateIDR(Cycle *, PetscInt s, PetscReal kappa);
 
 #endif

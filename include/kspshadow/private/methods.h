@@ -23,8 +23,8 @@
 #define DECLARE_METHOD(method) extern const Method method;
 FOR_EACH_METHOD(DECLARE_METHOD)
 
-/* For the methods whose cycles can be pipelined to list */
-extern const Parameter pipelineParameter;
+/* Settings of the frame that only some methods have, for those to list */
+extern const Parameter pipelineParameter, recycleParameter, flexibleParameter;
 
 /* The way from a KSP to a method's context, for its functions that are no plain parameter */
 PetscErrorCode MethodFind(KSP, const Method *, Run **);

@@ -14,9 +14,6 @@
 /* The most shadow vectors of any method: its small matrices take s^2 scalars on every rank */
 #define MAX_SHADOW_VECTORS 1024
 
-/* Beyond so many products, a vector for each outweighs the one application of the preconditioner that they save */
-#define MAX_IMAGES 16
-
 typedef struct Runner Runner;
 
 /* Constant, so that a method changes the frame only through the functions below */
@@ -35,7 +32,7 @@ typedef struct {
   size_t                  dataSize;   /* of the method's context, which the frame allocates and zeroes */
   const Parameter *const *parameters; /* in the context, up to a NULL; optional */
   PetscBool               keepsBest;  /* restarts from its best iterate, and returns that one on failure */
-  PetscBool               adaptive;   /* takes more vectors as it goes */
+  PetscBool               adaptive;   /* takes more vectors as it goes, opens with Arnoldi's process, and recycles by default */
   PetscBool               composite;  /* its context begins with a Composite */
 
   PetscErrorCode (*create)(Run *);                      /* sets the defaults; optional */
@@ -53,11 +50,13 @@ typedef struct {
   PetscReal target;         /* the tolerance, or a guess at it */
   PetscReal lanczosCosine;  /* see RunCheckLanczos() */
   PetscReal productCost;
-  PetscReal unwindingCost; /* of the preconditioner that turns y into x; 0 if none does */
   PetscInt  products, restarts, iterations, maxIterations;
-  PetscInt  frameVectors; /* that are not the method's */
-  PetscInt  images;       /* see RunKeepImage() */
-  PetscBool tested;       /* the solve has a norm; a smoother has none */
+  PetscInt  frameVectors;  /* that are not the method's */
+  PetscBool hasImages;     /* a right preconditioner stands between y and x */
+  PetscBool resumed;       /* the run goes on after its iterate has failed the check of the true residual */
+  PetscBool converged;     /* x is final, and the method's vectors are no longer needed */
+  PetscBool wantsSpectrum; /* see RunNoteArnoldi() */
+  PetscBool tested;        /* the solve has a norm; a smoother has none */
   PetscBool smoothed;
   PetscBool pipelined; /* reductions are to be hidden behind products */
 } Status;
@@ -79,8 +78,11 @@ Status    RunStatus(Run *);
 #define RunTakeEach(run, ...) RunTakeInto(run, (Vec *const[]){__VA_ARGS__, NULL})
 PetscErrorCode RunTake(Run *, PetscInt n, Vec[]);
 PetscErrorCode RunTakeInto(Run *, Vec *const[]);
-void           RunGiveBack(Run *, PetscInt n, const Vec next[]);
+void           RunRelease(Run *, PetscInt n, const Vec[]);
+void           RunGiveBack(Run *);
 void           RunAllowSetbacks(Run *);
+void           RunLimitVectors(Run *, PetscInt);
+PetscInt       RunRoom(Run *, PetscInt columns);
 void           RunPackShadowSpace(Run *);
 PetscErrorCode RunUseShadowSpace(Run *, PetscInt columns);
 PetscErrorCode RunGetShadowVector(Run *, Vec);
@@ -88,8 +90,11 @@ PetscErrorCode RunGetShadowVector(Run *, Vec);
 /* The operator. A product runs the queued sweep first, and may end the run. */
 void           RunSetDegree(Run *, PetscInt);
 PetscErrorCode RunMult(Run *, Vec v, Vec Bv);
+PetscErrorCode RunMultKeeping(Run *, Vec v, Vec image, Vec Bv);
 PetscErrorCode RunMultAdjoint(Run *, Vec v, Vec BHv);
 PetscErrorCode RunProbeCost(Run *, PetscReal *cost);
+PetscErrorCode RunCheckVariation(Run *, PetscInt n, const Vec v[], const Vec images[], PetscBool *varies);
+PetscErrorCode RunNoteArnoldi(Run *, PetscInt k, const PetscScalar h[], PetscReal below);
 
 /* The iterate */
 #define RunStep(run, ...)  RunStepTerms(run, TERMS(__VA_ARGS__))
@@ -97,7 +102,7 @@ PetscErrorCode RunProbeCost(Run *, PetscReal *cost);
 PetscErrorCode RunStepTerms(Run *, PetscInt n, const Term[]);
 PetscErrorCode RunDeferTerms(Run *, PetscInt n, const Term[]);
 PetscErrorCode RunDeferArray(Run *, PetscInt n, const PetscScalar c[], const Vec v[]);
-PetscErrorCode RunKeepImage(Run *);
+PetscErrorCode RunRestate(Run *, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[]);
 PetscErrorCode RunKeepBest(Run *, PetscReal nextNorm);
 
 /* Its report */

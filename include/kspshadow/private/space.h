@@ -31,6 +31,7 @@ PetscErrorCode SpaceSelect(Space *, KSPShadowSpaceType, PetscInt seed, PetscInt 
 void           SpaceBeFrugal(Space *);
 PetscErrorCode SpaceGrow(Space *, Vec model, PetscBool fused, PetscInt columns);
 PetscErrorCode SpaceGetColumn(const Space *, PetscInt column, Vec);
+PetscErrorCode SpaceShrink(Space *, PetscInt columns);
 PetscErrorCode SpaceReset(Space *);
 PetscErrorCode VecFlipSigns(Vec, PetscInt seed);
 

@@ -32,6 +32,8 @@ PetscErrorCode CostCount(Cost *cost, Sweep *sweep, PC pc, PetscLogDouble matrixF
   PetscCall(SurveyPC(pc, &survey));
   PetscCall(SweepTally(sweep, (PetscReal)pcFlops, &cost->pcFlops));
   PetscCall(SweepTally(sweep, survey.unloggedRows, &cost->unloggedRows));
+  PetscCall(SweepTally(sweep, survey.mayVary ? 1 : 0, &cost->varyingRanks));
+  PetscCall(SweepTally(sweep, survey.opaque ? 1 : 0, &cost->opaqueRanks));
   PetscCall(SweepTally(sweep, (PetscReal)matrixFlops, &cost->matrixFlops));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -43,6 +45,8 @@ void CostUpdate(Cost *cost)
 
   if (!cost->awaited || PetscRealPart(cost->matrixFlops) < 0) return;
   cost->awaited = PETSC_FALSE;
+  cost->mayVary = (PetscBool)(PetscRealPart(cost->varyingRanks) > 0);
+  cost->opaque  = (PetscBool)(PetscRealPart(cost->opaqueRanks) > 0);
   cost->matrix  = PetscRealPart(cost->matrixFlops) / updateFlops;
   cost->pc      = PetscRealPart(cost->pcFlops) / updateFlops + UNKNOWN_COST * PetscRealPart(cost->unloggedRows) / rows;
   if (cost->shellMatrix || cost->matrix == 0) cost->matrix = PetscMax(cost->matrix, UNKNOWN_COST);

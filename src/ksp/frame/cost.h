@@ -5,11 +5,12 @@
 #include <kspshadow/private/sweep.h>
 
 typedef struct {
-  PetscReal matrix, pc; /* both 0 until a product was counted */
-  PetscInt  counted;    /* products of this solve */
+  PetscReal matrix, pc;      /* both 0 until a product was counted */
+  PetscBool mayVary, opaque; /* what the surveys of all ranks have found */
+  PetscInt  counted;         /* products of this solve */
 
   /* Of the product counted last, summed over the ranks. The first is negative until they arrive. */
-  PetscScalar matrixFlops, pcFlops, unloggedRows;
+  PetscScalar matrixFlops, pcFlops, unloggedRows, varyingRanks, opaqueRanks;
   PetscBool   awaited;
   PetscBool   shellMatrix, hasPC;
   PetscInt    size;

@@ -6,6 +6,7 @@ typedef struct {
 } Words;
 
 #define MAKE_CONSISTENT "check b and the null space; MatSetTransposeNullSpace() makes PETSc remove the inconsistent part of b"
+#define VARIES          "the preconditioner varies from one application to the next, as an inner Krylov solve does"
 
 static const Words words[] = {
     [CAUSE_NONE] = {"", ""},
@@ -25,9 +26,12 @@ static const Words words[] = {
                                      "check the right-hand side, the initial guess, the operator and the preconditioner, and that the system has "
                                                  "a solution; -fp_trap finds the first bad operation"},
     [CAUSE_TEST]                  = {"the convergence test reported a failure", NULL},
+    [CAUSE_VARYING]               = {VARIES, "use -ksp_type " KSPSHADOW ", which handles that unless -ksp_shadow_flexible is false"},
+    [CAUSE_VARYING_ON_LEFT]       = {VARIES ", and on the left no method can allow for that",
+                                     "use -ksp_type " KSPSHADOW " with -ksp_pc_side right, which handles it"},
     [CAUSE_BREAKDOWN]             = {"the method broke down, and restarts did not get past it. What vanished was ", NULL},
     [CAUSE_DRIFT]                 = {"the true residual does not follow the recurrence, and restarts did not bring it to the tolerance",
-                                     "check that the preconditioner is a fixed linear operator (an inner Krylov solve is not) and that the system has a solution"},
+                                     "check that the operator is linear, that the preconditioner is stable, and that the system has a solution"},
     [CAUSE_OVERFLOW]              = {"the recurrence overflowed, and restarts did not get past it", NULL},
 };
 

@@ -45,14 +45,14 @@ void IterateStart(Iterate *it, PetscReal scale)
 {
   it->scale          = scale;
   it->zero           = PETSC_TRUE;
-  it->deferred.count = it->images.count = 0;
+  it->deferred.count = 0;
+  it->direct = it->resumed = PETSC_FALSE;
 }
 
 PetscErrorCode IterateReset(Iterate *it)
 {
   PetscFunctionBegin;
   PetscCall(TermListReset(&it->deferred));
-  PetscCall(TermListReset(&it->images));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -116,58 +116,28 @@ PetscErrorCode IterateSubtract(Iterate *it, Vec v)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/*
-  Keeps M v from the product with v just made, where v is to be the next deferred term. While y is 0 and every term has such an image,
-  x is formed with no application of M, as in flexible GMRES.
-*/
-PetscErrorCode IterateKeepImage(Iterate *it, Pool *pool)
+void IterateSetDirect(Iterate *it, PetscBool direct)
 {
-  Vec image;
-
-  PetscFunctionBegin;
-  PetscCall(PoolTake(pool, 1, &image));
-  PetscCall(SweepSet(it->op->sweep, image, {1, it->op->scratch}));
-  PetscCall(TermListReserve(&it->images, it->images.count + 1));
-  it->images.terms[it->images.count++] = (Term){1, image};
-  PetscFunctionReturn(PETSC_SUCCESS);
+  it->direct = direct;
 }
 
-void IterateDropImages(Iterate *it)
-{
-  it->images.count = 0;
-}
-
-/* Sets *correction to y or, under a right preconditioner, to M y in the scratch vector */
+/* Sets *correction to what y adds to x, in y itself or in the scratch vector. It overwrites y. */
 PetscErrorCode IterateUnwind(const Iterate *it, Vec y, Vec *correction)
 {
-  Operator *const op = it->op;
-
   PetscFunctionBegin;
-  *correction = op->right ? op->scratch : y;
-  if (op->right) {
-    PetscCall(SweepRun(op->sweep));
-    PetscCall(OperatorApplyPC(op, y, *correction));
-  }
-  PetscCall(OperatorRemoveNullSpace(op, *correction));
+  *correction = y;
+  if (!it->direct) PetscCall(OperatorUnwind(it->op, y, correction));
+  PetscCall(OperatorRemoveNullSpace(it->op, *correction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* What the iterate adds to x, but for the scales. It overwrites y. */
 PetscErrorCode IterateFormCorrection(const Iterate *it, Vec *correction)
 {
-  Sweep *const sweep = it->op->sweep;
-
   PetscFunctionBegin;
-  if (it->zero && it->images.count && it->deferred.count <= it->images.count) {
-    *correction = it->op->scratch;
-    PetscCall(SweepCombine(sweep, *correction, 0, NULL));
-    for (PetscInt i = 0; i < it->deferred.count; i++) PetscCall(SweepAppend(sweep, TERMS({it->deferred.terms[i].c, it->images.terms[i].v})));
-    PetscCall(OperatorRemoveNullSpace(it->op, *correction));
-  } else {
-    PetscCall(SweepCombine(sweep, it->y, 0, NULL));
-    PetscCall(IterateAppend(it, 1));
-    PetscCall(IterateUnwind(it, it->y, correction));
-  }
+  PetscCall(SweepCombine(it->op->sweep, it->y, 0, NULL));
+  PetscCall(IterateAppend(it, 1));
+  PetscCall(IterateUnwind(it, it->y, correction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -192,6 +162,7 @@ PetscErrorCode IterateResume(Iterate *it)
   it->zero = PETSC_TRUE;
   PetscCall(SweepCombine(it->op->sweep, it->y, 0, NULL));
   PetscCall(IterateAppend(it, -1));
-  it->zero = PETSC_FALSE;
+  it->zero    = PETSC_FALSE;
+  it->resumed = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

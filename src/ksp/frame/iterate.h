@@ -18,7 +18,8 @@ typedef struct {
   Vec       y;
   PetscBool zero; /* y is 0, whatever the vector holds */
   TermList  deferred;
-  TermList  images;    /* see IterateKeepImage() */
+  PetscBool direct;    /* the iterate is the correction itself, made of preconditioned vectors */
+  PetscBool resumed;   /* a part of it has gone into x in this run */
   PetscReal scale;     /* the method solves for scale times the residual */
   PetscBool committed; /* the iterate is the caller's x */
 } Iterate;
@@ -33,8 +34,7 @@ PetscErrorCode IterateDefer(Iterate *, PetscInt n, const Term[]);
 PetscErrorCode IterateDeferArray(Iterate *, PetscInt n, const PetscScalar c[], const Vec v[]);
 PetscErrorCode IterateReplace(Iterate *, Vec);
 PetscErrorCode IterateSubtract(Iterate *, Vec);
-PetscErrorCode IterateKeepImage(Iterate *, Pool *);
-void           IterateDropImages(Iterate *);
+void           IterateSetDirect(Iterate *, PetscBool);
 
 PetscErrorCode IterateAppend(const Iterate *, PetscScalar scale);
 PetscErrorCode IterateUnwind(const Iterate *, Vec y, Vec *correction);

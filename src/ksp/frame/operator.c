@@ -25,10 +25,11 @@ PetscErrorCode OperatorInspect(Operator *op, KSP ksp, PetscBool needsTranspose)
   PetscBool    scaled, identity;
 
   PetscFunctionBegin;
-  op->ksp      = ksp;
-  op->products = 0;
-  op->gauged   = PETSC_FALSE;
-  op->scale    = 1;
+  op->ksp        = ksp;
+  op->products   = 0;
+  op->gauged     = PETSC_FALSE;
+  op->scale      = 1;
+  op->correction = NULL;
   PetscCall(PCGetDiagonalScale(ksp->pc, &scaled));
   PetscCheck(!scaled, PetscObjectComm((PetscObject)ksp), PETSC_ERR_SUP, "KSP type %s does not support PCSetDiagonalScale()", ((PetscObject)ksp)->type_name);
   PetscCall(PCGetOperators(ksp->pc, &op->A, NULL));
@@ -63,6 +64,18 @@ void OperatorSetDegree(Operator *op, PetscInt degree)
   op->degree = degree;
 }
 
+/* Before the first product of a run */
+void OperatorSetCorrection(Operator *op, const Shelf *correction)
+{
+  op->correction = correction;
+}
+
+/* For a run that goes on from vectors of an earlier solve, which were made at scale 1 */
+void OperatorKeepScale(Operator *op)
+{
+  op->gauged = PETSC_TRUE;
+}
+
 /* Between two runs, moves a right preconditioner to the left */
 void OperatorTurnLeft(Operator *op)
 {
@@ -94,6 +107,23 @@ PetscErrorCode OperatorApplyPC(Operator *op, Vec v, Vec Mv)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Sets *x to M K y in the scratch vector, or on the left to K y. It overwrites y, and uses Vec calls since y may be of any type. */
+PetscErrorCode OperatorUnwind(Operator *op, Vec y, Vec *x)
+{
+  const Shelf *K = op->correction;
+  PetscScalar  dots[MAX_PAIRS];
+
+  PetscFunctionBegin;
+  *x = op->right ? op->scratch : y;
+  if (K || op->right) PetscCall(SweepRun(op->sweep));
+  if (K) {
+    PetscCall(VecMDot(y, K->count, K->C, dots));
+    PetscCall(VecMAXPY(y, K->count, dots, K->U));
+  }
+  if (op->right) PetscCall(OperatorApplyPC(op, y, *x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* PETSc projects out a null space only on the left */
 PetscErrorCode OperatorRemoveNullSpace(Operator *op, Vec correction)
 {
@@ -117,15 +147,31 @@ PetscErrorCode OperatorProject(Operator *op, Vec v)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Apply(Operator *op, Vec v, Vec Bv)
+static PetscErrorCode Correct(Operator *op, Vec v, Vec Kv)
 {
+  const Shelf *K = op->correction;
+  PetscScalar  dots[MAX_PAIRS];
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < K->count; i++) PetscCall(SweepDot(op->sweep, K->C[i], v, &dots[i]));
+  PetscCall(SweepReduce(op->sweep));
+  PetscCall(SweepSet(op->sweep, Kv, {1, v}));
+  PetscCall(SweepExtend(op->sweep, 1, K->count, dots, K->U));
+  PetscCall(SweepRun(op->sweep));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Apply(Operator *op, Vec v, Vec image, Vec Bv)
+{
+  const Vec      Kv = !op->correction ? v : op->left || op->right ? Bv : op->scratch;
   PetscLogDouble start, before, after, end;
 
   PetscFunctionBegin;
+  if (op->correction) PetscCall(Correct(op, v, Kv));
   PetscCall(PetscGetFlops(&start));
-  if (op->right) PetscCall(OperatorApplyPC(op, v, op->scratch));
+  if (op->right) PetscCall(OperatorApplyPC(op, Kv, image));
   PetscCall(PetscGetFlops(&before));
-  PetscCall(OperatorApplyMatrix(op, op->right ? op->scratch : v, op->left ? op->scratch : Bv));
+  PetscCall(OperatorApplyMatrix(op, op->right ? image : Kv, op->left ? op->scratch : Bv));
   PetscCall(PetscGetFlops(&after));
   if (op->left) PetscCall(OperatorApplyPC(op, op->scratch, Bv));
   PetscCall(PetscGetFlops(&end));
@@ -134,12 +180,15 @@ static PetscErrorCode Apply(Operator *op, Vec v, Vec Bv)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The first product of a solve is with the residual, of norm rnorm. It shows whether the powers of B would overflow. */
-PetscErrorCode OperatorMult(Operator *op, Vec v, Vec Bv, PetscReal rnorm, PetscBool *nonfinite)
+/*
+  A right preconditioner leaves M K v in image, which may be the scratch vector.
+  The first product of a solve is with the residual, of norm rnorm. It shows whether the powers of B would overflow.
+*/
+PetscErrorCode OperatorMult(Operator *op, Vec v, Vec image, Vec Bv, PetscReal rnorm, PetscBool *nonfinite)
 {
   PetscFunctionBegin;
   *nonfinite = PETSC_FALSE;
-  PetscCall(Apply(op, v, Bv));
+  PetscCall(Apply(op, v, image, Bv));
   if (!op->gauged) {
     PetscCall(Normalise(op->sweep, Bv, op->degree, &rnorm, &op->scale));
     CostUpdate(&op->cost);
@@ -149,12 +198,17 @@ PetscErrorCode OperatorMult(Operator *op, Vec v, Vec Bv, PetscReal rnorm, PetscB
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode OperatorMultUnscaled(Operator *op, Vec v, Vec Bv)
+{
+  return Apply(op, v, op->scratch, Bv);
+}
+
 /* Spends a product to estimate its cost */
 PetscErrorCode OperatorProbe(Operator *op, Vec v, Vec Bv)
 {
   PetscFunctionBegin;
   if (op->left || op->right) PetscCall(OperatorApplyPC(op, v, Bv)); /* which may do part of its set-up */
-  PetscCall(Apply(op, v, Bv));
+  PetscCall(Apply(op, v, op->scratch, Bv));
   PetscCall(SweepReduce(op->sweep));
   CostUpdate(&op->cost);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -263,7 +263,7 @@ static PetscErrorCode CloseMark(Progress *progress)
   if (solution->smoother->on) PetscCall(SmootherUpdate(solution->smoother, &norm));
   PetscCall(BestNote(solution->best, progress->rnorm));
 
-  if (ksp->its == 0) progress->sudden = (PetscBool)(100 * Unscaled(progress, norm) < solution->residual->initial.own);
+  if (ksp->its == progress->leaps) progress->sudden = (PetscBool)(100 * Unscaled(progress, norm) < solution->residual->initial.own);
   norm     = Unscaled(progress, norm) * progress->excess;
   estimate = progress->gap > 0 ? (PetscReal)hypot((double)norm, (double)progress->gap) : norm;
   met      = (PetscBool)(estimate <= progress->target);
@@ -313,6 +313,28 @@ PetscErrorCode ProgressMarkKnown(Progress *progress, PetscReal norm)
   PetscFunctionBegin;
   progress->mark = (Mark){.open = PETSC_TRUE, .norm = norm};
   PetscCall(ProgressReduce(progress));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* At the start of a run, moves the iterate into x if that lowers the true residual, which is an iteration. The run then starts anew from r. */
+PetscErrorCode ProgressLeap(Progress *progress, Vec r)
+{
+  const KSP       ksp      = progress->ksp;
+  Solution *const solution = progress->solution;
+  PetscBool       accepted;
+
+  PetscFunctionBegin;
+  PetscCall(ProgressCommit(progress, PETSC_TRUE, &accepted));
+  if (progress->halt) PetscFunctionReturn(PETSC_SUCCESS);
+  if (accepted) {
+    progress->leaps = ++ksp->its;
+    PetscCall(Report(progress, TrueNorm(progress)));
+    if (!ksp->reason && ksp->its >= ksp->max_it) ksp->reason = KSP_DIVERGED_ITS;
+    if (ksp->reason || OwnNorm(progress) == 0) progress->halt = ksp->reason ? HALT_FINISHED : HALT_DRIFT;
+  } else ResidualRecover(solution->residual, r, solution->iterate->scale);
+  if (progress->halt) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolutionStart(solution, r, solution->restarted));
+  ProgressStart(progress, PETSC_FALSE);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

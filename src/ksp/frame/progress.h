@@ -31,7 +31,8 @@ typedef struct {
   PetscReal       target; /* the tolerance in the caller's units; 0 if only the convergence test knows it */
   PetscReal       excess; /* the tested norm is taken to be so many times the recurrence's */
   PetscInt        earlyReductions;
-  PetscBool       sudden; /* the first iteration gained two digits, or there was none */
+  PetscInt        leaps;  /* iterations of ProgressLeap() */
+  PetscBool       sudden; /* the first iteration of the method had gained two digits, or there was none */
 
   /* Of the run */
   Halt        halt;
@@ -70,6 +71,7 @@ PetscBool      ProgressIsInconsistent(const Progress *, PetscBool stalled);
 
 PetscErrorCode ProgressMark(Progress *, Vec residual, PetscBool half);
 PetscErrorCode ProgressMarkKnown(Progress *, PetscReal norm);
+PetscErrorCode ProgressLeap(Progress *, Vec r);
 PetscErrorCode ProgressUndoHalf(Progress *);
 PetscErrorCode ProgressReduce(Progress *);
 PetscErrorCode ProgressPause(Progress *);

@@ -21,6 +21,7 @@ static PetscErrorCode Condition(Residual *residual, Vec work, PetscReal scale)
   PetscFunctionBegin;
   if (op->projected || residual->weight > 0) PetscCall(SafeNorm(op->sweep, work, &plain, &more));
   scale *= more;
+  residual->plain  = work;
   residual->vector = op->left ? residual->spare : work;
   if (op->left) {
     PetscCall(SweepRun(op->sweep));
@@ -57,7 +58,7 @@ PetscErrorCode ResidualMeasureFirst(Residual *residual, PetscBool pcFailedHere, 
 
   PetscFunctionBegin;
   PetscCall(SweepTally(residual->op->sweep, pcFailedHere ? 1 : 0, &pcFailures));
-  PetscCall(ResidualMeasure(residual, ksp->guess_zero ? NULL : ksp->vec_sol, work));
+  PetscCall(ResidualMeasure(residual, ksp->guess_zero ? NULL : ksp->vec_sol, residual->op->left ? residual->op->scratch : work));
   if (pcFailures != (PetscScalar)0) residual->norms.own = residual->norms.tested = (PetscReal)INFINITY;
   residual->initial = residual->norms;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -69,6 +70,13 @@ PetscErrorCode ResidualMoveTo(Residual *residual, Vec v)
   if (residual->vector != v) PetscCall(VecCopy(residual->vector, v));
   residual->vector = v;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* v still holds the residual of x times this scale, after that of another x was measured and refused */
+void ResidualRecover(Residual *residual, Vec v, PetscReal scale)
+{
+  residual->vector = v;
+  residual->scale  = scale;
 }
 
 /* The vector no longer holds the residual of x, which has these norms */

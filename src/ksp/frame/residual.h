@@ -18,6 +18,7 @@ typedef struct {
   Norms     norms, initial; /* of x, and the first of the solve */
   PetscReal weight;         /* ||b|| / ||M b|| once the operator was turned, and else 0 */
   Vec       vector;         /* holds the residual times scale; NULL if none does */
+  Vec       plain;          /* held b - A x when that was measured last; on the left it is another vector */
   PetscReal scale;          /* a power of 2, and nearly always 1 */
 } Residual;
 
@@ -25,6 +26,7 @@ PetscErrorCode ResidualPrepare(Residual *, Operator *, Pool *);
 PetscErrorCode ResidualMeasure(Residual *, Vec x, Vec work);
 PetscErrorCode ResidualMeasureFirst(Residual *, PetscBool pcFailedHere, Vec work);
 PetscErrorCode ResidualMoveTo(Residual *, Vec);
+void           ResidualRecover(Residual *, Vec, PetscReal scale);
 void           ResidualForget(Residual *, Norms);
 PetscErrorCode ResidualTurnLeft(Residual *, Pool *, PetscReal bnorm, Vec work, Vec other);
 PetscErrorCode ResidualMeasureRhs(Residual *, Vec work, PetscReal *norm);

@@ -37,13 +37,15 @@ Status RunStatus(Run *run)
       .target        = (runner->progress.target > 0 ? runner->progress.target / runner->progress.excess : ksp->rtol * initial) * scale,
       .lanczosCosine = runner->lanczosCosine,
       .productCost   = RunnerProductCost(runner),
-      .unwindingCost = runner->op.right ? runner->op.cost.pc : 0,
       .products      = runner->op.products,
       .restarts      = runner->restarts,
       .iterations    = ksp->its,
       .maxIterations = ksp->max_it,
       .frameVectors  = runner->frameVectors,
-      .images        = runner->iterate.images.count,
+      .hasImages     = runner->op.right,
+      .converged     = (PetscBool)(ksp->reason > 0 && runner->iterate.committed),
+      .resumed       = runner->iterate.resumed,
+      .wantsSpectrum = (PetscBool)(ksp->calc_sings && runner->runs == 1),
       .tested        = (PetscBool)(ksp->normtype != KSP_NORM_NONE),
       .smoothed      = runner->smoother.on,
       .pipelined     = (PetscBool)(runner->settings->pipeline && runner->sweep.kernel),
@@ -58,13 +60,55 @@ void RunSetDegree(Run *run, PetscInt degree)
 
 PetscErrorCode RunMult(Run *run, Vec v, Vec Bv)
 {
-  PetscBool nonfinite;
+  return RunMultKeeping(run, v, run->scratch, Bv);
+}
+
+/* If the run has images, leaves in image what v would add to x */
+PetscErrorCode RunMultKeeping(Run *run, Vec v, Vec image, Vec Bv)
+{
+  Runner *const runner = run->runner;
+  PetscBool     nonfinite;
 
   PetscFunctionBegin;
   RunCall(run, RunPause(run));
-  PetscCall(OperatorMult(&run->runner->op, v, Bv, RunNorm(run), &nonfinite));
-  if (nonfinite) ProgressHalt(&run->runner->progress, HALT_NONFINITE, NULL);
+  if (MemoryGivesUp(&runner->memory)) {
+    RunCall(run, RunReduce(run));
+    ProgressHalt(&runner->progress, HALT_ASKED, "what earlier solves left does not help");
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(OperatorMult(&runner->op, v, image, Bv, RunNorm(run), &nonfinite));
+  if (nonfinite) ProgressHalt(&runner->progress, HALT_NONFINITE, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  Whether a right preconditioner varies, after a product and its reduction. If that is not known, it spends one application on n > 0
+  vectors with their images, or three without them.
+*/
+PetscErrorCode RunCheckVariation(Run *run, PetscInt n, const Vec v[], const Vec images[], PetscBool *varies)
+{
+  Runner *const               runner = run->runner;
+  const KSPShadowFlexibleType wish   = runner->settings->flexible;
+  Vec                         work[2];
+
+  PetscFunctionBegin;
+  *varies = (PetscBool)(runner->op.right && wish == KSP_SHADOW_FLEXIBLE_TRUE);
+  if (!runner->op.right || wish != KSP_SHADOW_FLEXIBLE_AUTO) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!LinearityIsKnown(&runner->linearity)) {
+    RunCall(run, RunReduce(run));
+    PetscCall(RunTake(run, n ? 1 : 2, work));
+    PetscCall(n ? LinearityCheck(&runner->linearity, n, v, images, work[0]) : LinearityProbe(&runner->linearity, work[0], work[1]));
+    RunRelease(run, n ? 1 : 2, work);
+  }
+  *varies = runner->linearity.varies;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Column k of the Hessenberg matrix, if the spectrum is wanted. Column 0 starts a new one. */
+PetscErrorCode RunNoteArnoldi(Run *run, PetscInt k, const PetscScalar h[], PetscReal below)
+{
+  if (!k) SpectrumClear(&run->runner->spectrum);
+  return SpectrumExtend(&run->runner->spectrum, h, below, run->runner->op.scale);
 }
 
 PetscErrorCode RunMultAdjoint(Run *run, Vec v, Vec BHv)
@@ -106,10 +150,13 @@ PetscErrorCode RunDeferArray(Run *run, PetscInt n, const PetscScalar c[], const 
   return IterateDeferArray(&run->runner->iterate, n, c, v);
 }
 
-/* Keeps M v from the product with v just made, where v is to be the next deferred term */
-PetscErrorCode RunKeepImage(Run *run)
+/*
+  Says whether the iterate is direct: made of images, so that it goes into x with no application of the preconditioner.
+  The terms state it anew. It must be the best one so far, with no step made and the run not resumed.
+*/
+PetscErrorCode RunRestate(Run *run, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[])
 {
-  return IterateKeepImage(&run->runner->iterate, &run->runner->pool);
+  return SolutionRestate(&run->runner->solution, direct, n, c, v);
 }
 
 /* For a method that keeps its best iterate, before y or a deferred vector changes. The next y will have a residual of this norm. */

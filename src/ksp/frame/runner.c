@@ -16,6 +16,7 @@ PetscErrorCode RunnerCreate(Runner *runner, KSP ksp, const Method *method, const
 static PetscErrorCode FreeStorage(Runner *runner)
 {
   PetscFunctionBegin;
+  PetscCall(MemoryReset(&runner->memory));
   PetscCall(SolutionReset(&runner->solution));
   PetscCall(BestReset(&runner->best));
   PetscCall(IterateReset(&runner->iterate));
@@ -31,7 +32,9 @@ PetscErrorCode RunnerReset(Runner *runner)
   if (runner->method->reset) PetscCall(runner->method->reset(&runner->run));
   PetscCall(FreeStorage(runner));
   OperatorReset(&runner->op);
+  PetscCall(SpectrumReset(&runner->spectrum));
   runner->dominance = (Dominance){0};
+  runner->linearity = (Linearity){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,7 +56,7 @@ PetscInt RunnerCountVectors(const Runner *runner)
 {
   const PetscInt columns = runner->space.vectors ? runner->space.capacity : 0;
 
-  return runner->pool.allocated + columns + (runner->solution.built ? 1 : 0) + (runner->solution.fallback ? 1 : 0);
+  return runner->pool.allocated + runner->pool.kept + columns + (runner->solution.built ? 1 : 0) + (runner->solution.fallback ? 1 : 0);
 }
 
 /* Of a product with its preconditioner, in vector updates. The estimate is 0 until a product was made. */
@@ -99,7 +102,7 @@ static PetscErrorCode ProvideStorage(Runner *runner)
   if (fits) PetscCall(ChooseKernel(runner, &kernel));
   if (!fits || kernel != runner->sweep.kernel) {
     PetscCall(FreeStorage(runner));
-    PetscCall(PoolCreate(&runner->pool, runner->run.ksp, &runner->sweep));
+    PetscCall(PoolCreate(&runner->pool, runner->run.ksp, &runner->sweep, &runner->space));
     PetscCall(ChooseKernel(runner, &kernel));
   }
   runner->stale = PETSC_FALSE;
@@ -118,7 +121,8 @@ PetscErrorCode RunnerPrepare(Runner *runner)
   PetscFunctionBegin;
   PetscCall(ProvideStorage(runner));
   PetscCall(SpaceSelect(&runner->space, settings->space, settings->seed, 0));
-  PoolGiveBack(pool, 0, 0, NULL);
+  PoolGiveBack(pool, 0, 0);
+  PoolSetLimit(pool, PETSC_MAX_INT);
   PetscCall(PoolTake(pool, 1, &runner->run.r));
   PetscCall(OperatorPrepare(&runner->op, runner->run.ksp, pool));
   PetscCall(IteratePrepare(&runner->iterate, &runner->op, pool));
@@ -130,13 +134,13 @@ PetscErrorCode RunnerPrepare(Runner *runner)
   runner->run.scratch  = runner->op.scratch;
   runner->run.size     = runner->op.size;
   runner->frameVectors = pool->taken + (settings->space == KSP_SHADOW_SPACE_RESIDUAL ? 1 : 0);
-  runner->columns      = 0;
   runner->firstColumn  = NULL;
 
   PetscCall(method->prepare(&runner->run));
   if (!method->adaptive) PetscCall(PoolShrink(pool));
   else if (settings->space == KSP_SHADOW_SPACE_RESIDUAL) PetscCall(RunUseShadowSpace(&runner->run, 1));
-  runner->lasting = pool->taken;
+  runner->lasting        = pool->taken;
+  runner->lastingColumns = pool->columns;
   PetscCall(IterateReserve(&runner->iterate, pool->taken));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -145,10 +149,24 @@ PetscErrorCode RunnerBeginSolve(Runner *runner)
 {
   PetscFunctionBegin;
   runner->solving  = PETSC_TRUE;
-  runner->restarts = 0;
+  runner->restarts = runner->runs = 0;
+  SpectrumClear(&runner->spectrum);
   ResidualForget(&runner->residual, UNKNOWN_NORMS);
+  PetscCheck(runner->settings->flexible != KSP_SHADOW_FLEXIBLE_TRUE || runner->run.ksp->pc_side == PC_RIGHT, PetscObjectComm((PetscObject)runner->run.ksp),
+             PETSC_ERR_SUP, "-ksp_shadow_flexible true needs -ksp_pc_side right: on the left no method can allow for a preconditioner that varies");
   PetscCall(OperatorInspect(&runner->op, runner->run.ksp, runner->method->info.needsTranspose));
   PetscCall(RunnerPrepare(runner));
+  LinearityBeginSolve(&runner->linearity, &runner->op);
+  PetscCall(MemoryBeginSolve(&runner->memory, &runner->op, &runner->pool, runner->settings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* After the last run of a solve. What the method has borrowed is free by now, so the memory seldom needs new vectors. */
+PetscErrorCode RunnerRemember(Runner *runner, PetscBool converged)
+{
+  PetscFunctionBegin;
+  RunGiveBack(&runner->run);
+  if (runner->runs) PetscCall(MemoryEndSolve(&runner->memory, &runner->residual, converged));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -156,7 +174,8 @@ PetscErrorCode RunnerBeginSolve(Runner *runner)
 PetscErrorCode RunnerTurnLeft(Runner *runner, PetscReal bnorm)
 {
   PetscFunctionBegin;
-  RunGiveBack(&runner->run, 0, NULL);
+  RunGiveBack(&runner->run);
+  PetscCall(MemoryReset(&runner->memory));
   PetscCall(ResidualTurnLeft(&runner->residual, &runner->pool, bnorm, runner->run.r, runner->iterate.y));
   runner->lasting++;
   runner->frameVectors++;
@@ -184,14 +203,31 @@ PetscErrorCode RunTakeInto(Run *run, Vec *const addresses[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes back what was lent since prepare(), and drops the images. The n named will be lent next, in that order. No best iterate may be saved. */
-void RunGiveBack(Run *run, PetscInt n, const Vec next[])
+/* Takes back these vectors, which were lent in this solve. Work that is queued may still read them. */
+void RunRelease(Run *run, PetscInt n, const Vec vectors[])
+{
+  PoolRelease(&run->runner->pool, n, vectors);
+}
+
+/* Takes back what was lent since prepare(). No best iterate may be saved. */
+void RunGiveBack(Run *run)
 {
   Runner *const runner = run->runner;
 
-  PoolGiveBack(&runner->pool, runner->lasting, n, next);
+  PoolGiveBack(&runner->pool, runner->lasting, runner->lastingColumns);
   BestDropVector(&runner->best);
-  IterateDropImages(&runner->iterate);
+}
+
+/* In prepare(): the frame frees what is not in use, rather than hold more vectors than this */
+void RunLimitVectors(Run *run, PetscInt vectors)
+{
+  PoolSetLimit(&run->runner->pool, vectors - (run->runner->solution.risksSetbacks ? 1 : 0));
+}
+
+/* How many more vectors the method can take or shelve within that limit, beside a shadow space of so many columns */
+PetscInt RunRoom(Run *run, PetscInt columns)
+{
+  return PoolRoom(&run->runner->pool, PetscMax(columns, run->runner->lastingColumns));
 }
 
 /* In prepare(): the method leaves room for the x that is set aside when a solve goes on from a worse one */
@@ -213,9 +249,8 @@ PetscErrorCode RunUseShadowSpace(Run *run, PetscInt columns)
   Runner *const runner = run->runner;
 
   PetscFunctionBegin;
-  runner->columns = columns;
   if (runner->settings->space == KSP_SHADOW_SPACE_RESIDUAL && !runner->firstColumn) PetscCall(RunTake(run, 1, &runner->firstColumn));
-  PetscCall(SpaceGrow(&runner->space, runner->pool.model, (PetscBool)(runner->sweep.kernel != NULL), columns));
+  PetscCall(PoolUseSpace(&runner->pool, columns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -240,8 +275,8 @@ static PetscErrorCode DrawShadowSpace(Runner *runner)
 {
   PetscFunctionBegin;
   PetscCall(SpaceSelect(&runner->space, SpaceOfRun(runner), runner->settings->seed, runner->restarts));
-  if (!runner->columns) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(RunUseShadowSpace(&runner->run, runner->columns));
+  if (!runner->pool.columns) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RunUseShadowSpace(&runner->run, runner->pool.columns));
   if (SpaceOfRun(runner) == KSP_SHADOW_SPACE_RESIDUAL) {
     PetscCall(RunGetShadowVector(&runner->run, runner->firstColumn));
     runner->space.residual = runner->firstColumn;
@@ -255,6 +290,12 @@ PetscErrorCode RunnerRun(Runner *runner, PetscInt restarts, PetscBool stalled)
   PetscFunctionBegin;
   runner->restarts      = restarts;
   runner->lanczosCosine = 1;
+  OperatorSetCorrection(&runner->op, NULL);
+  if (!runner->runs++) PetscCall(MemoryReview(&runner->memory, &runner->residual));
+  else {
+    LinearityDoubt(&runner->linearity);
+    PetscCall(MemoryRestart(&runner->memory));
+  }
   PetscCall(SolutionStart(&runner->solution, runner->run.r, (PetscBool)(restarts > 0)));
   ProgressStart(&runner->progress, stalled);
   PetscCall(DrawShadowSpace(runner));

@@ -4,7 +4,9 @@
 
 #include <kspshadow/private/run.h>
 #include "dominance.h"
+#include "memory.h"
 #include "progress.h"
+#include "spectrum.h"
 
 struct Runner {
   struct Run      run;
@@ -23,13 +25,17 @@ struct Runner {
   Solution  solution;
   Progress  progress;
   Dominance dominance;
+  Linearity linearity;
+  Spectrum  spectrum;
+  Memory    memory;
 
-  PetscBool stale;        /* the next solve must start with no storage */
-  PetscInt  frameVectors; /* that are not the method's */
-  PetscInt  lasting;      /* vectors that were lent before the first run, and outlast RunGiveBack() */
-  PetscInt  columns;      /* of the shadow space in use */
-  Vec       firstColumn;  /* of the residual shadow space */
+  PetscBool stale;          /* the next solve must start with no storage */
+  PetscInt  frameVectors;   /* that are not the method's */
+  PetscInt  lasting;        /* vectors that were lent before the first run, and outlast RunGiveBack() */
+  PetscInt  lastingColumns; /* of the shadow space, likewise */
+  Vec       firstColumn;    /* of the residual shadow space */
 
+  PetscInt  runs;          /* of this solve */
   PetscInt  restarts;      /* before this run */
   PetscReal lanczosCosine; /* see RunCheckLanczos() */
 };
@@ -39,6 +45,7 @@ PetscErrorCode RunnerPrepare(Runner *);
 PetscErrorCode RunnerBeginSolve(Runner *);
 PetscErrorCode RunnerRun(Runner *, PetscInt restarts, PetscBool stalled);
 PetscErrorCode RunnerTurnLeft(Runner *, PetscReal bnorm);
+PetscErrorCode RunnerRemember(Runner *, PetscBool converged);
 void           RunnerEndSolve(Runner *);
 void           RunnerMarkStale(Runner *);
 PetscInt       RunnerCountVectors(const Runner *);

@@ -8,7 +8,8 @@ typedef struct {
   KSPShadowSpaceType     space;
   KSPShadowSmoothingType smoothing;
   PetscInt               seed, maxRestarts;
-  PetscBool              verify, fused, pipeline;
+  PetscBool              verify, fused, pipeline, recycle;
+  KSPShadowFlexibleType  flexible;
   PetscReal              productCost; /* PETSC_DECIDE: estimate it */
 } Settings;
 

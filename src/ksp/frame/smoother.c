@@ -68,3 +68,12 @@ PetscErrorCode SmootherResume(Smoother *smoother)
   PetscCall(SweepCombine(smoother->sweep, smoother->y, 0, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+/* Makes the method's iterate the smoothed one */
+PetscErrorCode SmootherAdopt(Smoother *smoother)
+{
+  PetscFunctionBegin;
+  PetscCall(SweepCombine(smoother->sweep, smoother->y, 0, NULL));
+  PetscCall(IterateAppend(smoother->iterate, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

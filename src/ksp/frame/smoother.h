@@ -22,5 +22,6 @@ PetscErrorCode SmootherMark(Smoother *, Vec residual);
 PetscErrorCode SmootherUpdate(Smoother *, PetscReal *norm);
 PetscErrorCode SmootherFormCorrection(Smoother *, Vec *correction);
 PetscErrorCode SmootherResume(Smoother *);
+PetscErrorCode SmootherAdopt(Smoother *);
 
 #endif

@@ -115,6 +115,18 @@ PetscErrorCode SolutionCommit(Solution *solution, PetscBool measure, PetscReal e
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Makes these terms the iterate, which must be the best of the run, with y = 0 and nothing committed */
+PetscErrorCode SolutionRestate(Solution *solution, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[])
+{
+  PetscFunctionBegin;
+  IterateSetDirect(solution->iterate, direct);
+  if (!n) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IterateDeferArray(solution->iterate, n, c, v));
+  PetscCall(BestNote(solution->best, solution->best->norm));
+  if (solution->smoother->on) PetscCall(SmootherAdopt(solution->smoother));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Lets the run go on after a commit, with the recurrence's residual of this norm */
 PetscErrorCode SolutionResume(Solution *solution, PetscReal norm)
 {

@@ -36,6 +36,7 @@ void           SolutionAllowSetbacks(Solution *);
 void           SolutionForgetNorms(Solution *);
 PetscErrorCode SolutionStart(Solution *, Vec r, PetscBool restarted);
 PetscErrorCode SolutionCommit(Solution *, PetscBool measure, PetscReal expectedNorm, Commit *);
+PetscErrorCode SolutionRestate(Solution *, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[]);
 PetscErrorCode SolutionResume(Solution *, PetscReal norm);
 PetscErrorCode SolutionFallBack(Solution *, PetscBool *changed);
 PetscErrorCode SolutionBuild(Solution *, KSP, PetscBool solving, Vec v, Vec *V);

@@ -7,12 +7,16 @@
 /* Of b: the most that may lie outside the range of a singular operator in a solve with a positive reason */
 #define SLIGHT_SHARE 0.1
 
+/* A solve that fails after fewer products is not worth three applications of the preconditioner to explain */
+#define PRODUCTS_TO_PROBE 20
+
 typedef struct {
   KSP       ksp;
   Runner   *runner;
   PetscInt  restarts, stalls;
   Cause     verdict;    /* why the solve gave up, if the reason is not the convergence test's */
   PetscBool misleading; /* the tested norm sees only some rows */
+  PetscBool varies;     /* the preconditioner does, and the method could not bear it */
 } Solve;
 
 /* PETSc tells a failed preconditioner from other causes, on all ranks */
@@ -120,7 +124,9 @@ static PetscErrorCode Settle(Solve *solve, PetscBool iterated)
   PetscBool       accepted, fatal = PETSC_FALSE;
 
   PetscFunctionBegin;
-  if (ksp->reason <= 0) PetscCall(BestRecall(&runner->best));
+  if (ksp->reason == KSP_CONVERGED_ITS && runner->best.on && !runner->iterate.committed && ksp->normtype != KSP_NORM_NONE)
+    ksp->rnorm *= progress->rnorm > 0 ? runner->best.norm / progress->rnorm : 1;
+  if (ksp->reason <= 0 || ksp->reason == KSP_CONVERGED_ITS) PetscCall(BestRecall(&runner->best));
   if (!runner->iterate.committed) PetscCall(ProgressCommit(progress, measure, &accepted));
   if (progress->halt == HALT_NONFINITE) {
     fatal = PETSC_TRUE;
@@ -185,12 +191,31 @@ static PetscErrorCode Salvage(Solve *solve)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Of a solve that failed: finds out whether a preconditioner that varies is to blame */
+static PetscErrorCode SuspectPreconditioner(Solve *solve)
+{
+  const KSP       ksp      = solve->ksp;
+  Runner *const   runner   = solve->runner;
+  const PetscBool flexible = (PetscBool)(runner->method->adaptive && runner->op.right && runner->settings->flexible != KSP_SHADOW_FLEXIBLE_FALSE);
+
+  PetscFunctionBegin;
+  if (ksp->reason != KSP_DIVERGED_ITS && ksp->reason != KSP_DIVERGED_DTOL && ksp->reason != KSP_DIVERGED_BREAKDOWN) PetscFunctionReturn(PETSC_SUCCESS);
+  if (flexible || solve->verdict == CAUSE_INCONSISTENT || runner->op.products < PRODUCTS_TO_PROBE) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!LinearityIsKnown(&runner->linearity)) {
+    ResidualForget(&runner->residual, runner->residual.norms);
+    PetscCall(LinearityProbe(&runner->linearity, runner->run.r, runner->iterate.y));
+  }
+  solve->varies = runner->linearity.varies;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static Cause CauseOf(const Solve *solve)
 {
   const KSPConvergedReason reason = solve->ksp->reason;
 
   if (reason == KSP_CONVERGED_ITS) return CAUSE_NONE;
   if (solve->misleading) return CAUSE_DOMINANT_ROWS;
+  if (solve->varies) return solve->runner->op.left ? CAUSE_VARYING_ON_LEFT : CAUSE_VARYING;
   if (solve->verdict || reason > 0) return solve->verdict;
   if (reason == KSP_DIVERGED_ITS) return CAUSE_ITERATION_LIMIT;
   if (reason == KSP_DIVERGED_DTOL) return CAUSE_DIVERGENCE;
@@ -206,7 +231,7 @@ static Ending Describe(const Solve *solve)
       .known         = PETSC_TRUE,
       .cause         = CauseOf(solve),
       .vanished      = runner->progress.haltDetail,
-      .outOfRestarts = (PetscBool)(solve->verdict >= CAUSE_BREAKDOWN && solve->stalls < STALLS_AT_FLOOR),
+      .outOfRestarts = (PetscBool)(!solve->varies && solve->verdict >= CAUSE_BREAKDOWN && solve->stalls < STALLS_AT_FLOOR),
       .adaptive      = runner->method->adaptive,
       .products      = runner->op.products,
       .restarts      = solve->restarts,
@@ -269,6 +294,8 @@ static PetscErrorCode SolveToTheEnd(Solve *solve)
   PetscCall(DoubtSuccess(solve));
   PetscCall(RunUntilStopped(solve));
   if (solve->ksp->reason < 0 || solve->verdict) PetscCall(Salvage(solve));
+  PetscCall(SuspectPreconditioner(solve));
+  PetscCall(RunnerRemember(solve->runner, (PetscBool)(solve->ksp->reason > 0 && solve->ksp->reason != KSP_CONVERGED_ITS)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

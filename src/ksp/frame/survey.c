@@ -8,12 +8,15 @@ static PetscErrorCode VisitKSPs(PetscInt n, const KSP ksps[], PetscReal applicat
 {
   PetscFunctionBegin;
   for (PetscInt i = 0; i < n; i++) {
-    PetscInt iterations;
-    PC       pc;
+    PetscInt  iterations;
+    PetscBool once;
+    PC        pc;
 
     if (!ksps[i]) continue;
     PetscCall(KSPGetIterationNumber(ksps[i], &iterations));
     PetscCall(KSPGetPC(ksps[i], &pc));
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksps[i], KSPPREONLY, &once));
+    if (!once) survey->mayVary = PETSC_TRUE;
     PetscCall(VisitPC(pc, applications * (PetscReal)PetscMax(iterations, 1), survey));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -63,6 +66,8 @@ static PetscErrorCode VisitLeaf(PC pc, const char type[], PetscReal applications
   PetscInt      rows;
 
   PetscFunctionBegin;
+  if (IS(type, PCSHELL, "python", PCMAT)) survey->opaque = PETSC_TRUE;
+  if (!IS(type, PCNONE, PCJACOBI, PCPBJACOBI, PCVPBJACOBI, PCSOR, PCEISENSTAT, PCLU, PCILU, PCCHOLESKY, PCICC, PCSVD)) survey->mayVary = PETSC_TRUE;
   if (IS(type, PCLU, PCILU, PCCHOLESKY, PCICC)) PetscCall(PCFactorGetMatSolverType(pc, &package));
   if (!unlogged && (!package || IS(package, MATSOLVERPETSC))) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatGetLocalSize(pc->pmat, &rows, NULL));
@@ -89,6 +94,8 @@ static PetscErrorCode VisitPC(PC pc, PetscReal applications, Survey *survey)
   else if (IS(type, PCCOMPOSITE)) PetscCall(VisitComposite(pc, applications, survey));
   else PetscCall(VisitLeaf(pc, type, applications, survey));
   PetscCall(VisitKSPs(n, inner, applications, survey));
+  /* These have solvers that they do not list, such as those inside a Schur complement or after the coarse correction */
+  if (IS(type, PCFIELDSPLIT, PCMG, PCGAMG, PCML, PCHMG)) survey->mayVary = PETSC_TRUE;
   if (inner != &one && IS(type, PCFIELDSPLIT)) PetscCall(PetscFree(inner));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

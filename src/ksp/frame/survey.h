@@ -7,6 +7,8 @@
 
 typedef struct {
   PetscReal unloggedRows; /* of this rank, in parts that log no flops or only some, each counted as often as it is applied */
+  PetscBool mayVary;      /* it has an inner solve, or a part whose workings are not known */
+  PetscBool opaque;       /* it has the user's code, which can change with no new set-up */
 } Survey;
 
 PetscErrorCode SurveyPC(PC, Survey *);

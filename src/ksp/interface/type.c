@@ -42,6 +42,7 @@ static PetscErrorCode KSPView_Frame(KSP ksp, PetscViewer viewer)
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
   if (frame->runner.method->view) PetscCall(frame->runner.method->view(&frame->runner.run, viewer));
   PetscCall(FrameViewSettings(frame, viewer));
+  if (frame->settings.recycle) PetscCall(MemoryView(&frame->runner.memory, viewer));
   PetscCall(DiagnosisView(&frame->diagnosis, &frame->ending, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -51,6 +52,16 @@ static PetscErrorCode KSPBuildSolution_Frame(KSP ksp, Vec v, Vec *V)
   Runner *const runner = &((Frame *)ksp->data)->runner;
 
   return SolutionBuild(&runner->solution, ksp, runner->solving, v, V);
+}
+
+static PetscErrorCode KSPComputeExtremeSingularValues_Frame(KSP ksp, PetscReal *largest, PetscReal *least)
+{
+  return SpectrumGetSingularValues(&((Frame *)ksp->data)->runner.spectrum, largest, least);
+}
+
+static PetscErrorCode KSPComputeEigenvalues_Frame(KSP ksp, PetscInt room, PetscReal real[], PetscReal imaginary[], PetscInt *count)
+{
+  return SpectrumGetEigenvalues(&((Frame *)ksp->data)->runner.spectrum, room, real, imaginary, count);
 }
 
 PetscErrorCode FrameCreate(KSP ksp, const Method *method)
@@ -64,6 +75,7 @@ PetscErrorCode FrameCreate(KSP ksp, const Method *method)
   frame->settings.maxRestarts = 50;
   frame->settings.verify      = PETSC_TRUE;
   frame->settings.fused       = PETSC_TRUE;
+  frame->settings.recycle     = method->adaptive;
   frame->settings.productCost = PETSC_DECIDE;
   PetscCall(RunnerCreate(&frame->runner, ksp, method, &frame->settings));
 
@@ -76,6 +88,10 @@ PetscErrorCode FrameCreate(KSP ksp, const Method *method)
   ksp->ops->view           = KSPView_Frame;
   ksp->ops->buildsolution  = KSPBuildSolution_Frame;
   ksp->ops->buildresidual  = KSPBuildResidualDefault;
+  if (method->adaptive) {
+    ksp->ops->computeextremesingularvalues = KSPComputeExtremeSingularValues_Frame;
+    ksp->ops->computeeigenvalues           = KSPComputeEigenvalues_Frame;
+  }
   PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_UNPRECONDITIONED, PC_RIGHT, 3));
   PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_PRECONDITIONED, PC_LEFT, 2));
   PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_NONE, PC_LEFT, 1));

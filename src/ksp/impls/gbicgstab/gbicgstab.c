@@ -174,10 +174,13 @@ static PetscErrorCode RunCycles(Run *run)
   Cycle *const         cycle = &gb->cycle;
 
   PetscFunctionBegin;
-  PetscCall(CycleStart(cycle, cycle->maxS));
+  RunCall(run, CycleStartOrResume(cycle, cycle->maxS));
   PetscCall(CycleBiorthogonalStep(cycle));
   while (!RunHasEnded(run)) {
-    RunCall(run, CycleRaise(cycle, (PetscBool)(cycle->level + 1 >= PetscMin(gb->degree, SAFE_DEGREE))));
+    const PetscBool keeps = (PetscBool)(cycle->level == 0 && CycleMayKeep(cycle));
+
+    RunCall(run, CycleRaise(cycle, (PetscBool)(keeps || cycle->level + 1 >= PetscMin(gb->degree, SAFE_DEGREE))));
+    if (keeps) PetscCall(CycleKeep(cycle, cycle->s));
     if (cycle->level >= SAFE_DEGREE && cycle->level < gb->degree && IsLosingRank(cycle)) gb->degree = cycle->level;
     RunCall(run, cycle->level >= gb->degree ? CycleMinimise(cycle, 0, &gb->degree) : CycleSettleLevel(cycle));
     while (cycle->level >= gb->degree) {
@@ -234,7 +237,7 @@ static const Parameter ellParameter = {
     .most   = MAX_DEGREE,
 };
 
-static const Parameter *const parameters[] = {&sParameter, &ellParameter, NULL};
+static const Parameter *const parameters[] = {&sParameter, &ellParameter, &recycleParameter, NULL};
 
 static PetscErrorCode View(Run *run, PetscViewer viewer)
 {

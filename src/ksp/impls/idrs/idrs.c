@@ -68,7 +68,7 @@ static const Parameter kappaParameter = {
     .most   = 1,
 };
 
-static const Parameter *const parameters[] = {&sParameter, &kappaParameter, &pipelineParameter, NULL};
+static const Parameter *const parameters[] = {&sParameter, &kappaParameter, &pipelineParameter, &recycleParameter, NULL};
 
 static PetscErrorCode View(Run *run, PetscViewer viewer)
 {

@@ -4,68 +4,21 @@
 */
 #include "shadow.h"
 
-#define MOST_COLUMNS 64
-#define MOST_STEPS   1200
+/* Steps of the opening that every solve gets, and that one gets whose products are dear */
+#define FIRST_STEPS   9
+#define PATIENT_STEPS 30
 
-/* What each shadow vector adds to the cost of a product */
-#define COLUMN_COST 0.5
+/* The most that the rounding errors and the small matrices of the opening allow */
+#define MOST_STEPS 1200
+
+/* In shadow vectors: from this cost of a product on, PATIENT_STEPS steps cost about as much as the products that IDR(s) wastes */
+#define PATIENT_COST TUNE(PC, 60)
+
+/* The most pairs of the flexible mode */
+#define FLEXIBLE_PAIRS 10
 
 /* From here on the vector work of degree 2 hardly shows */
 #define DEAR_PRODUCT 20
-
-/* 70 vectors, or more where they take less than 32 MiB in all */
-PetscInt PolicyBudget(const KSP_Shadow *shadow, Run *run)
-{
-  const PetscInt fit = (PetscInt)(((size_t)32 << 20) / sizeof(PetscScalar)) / PetscMax(run->size, 1);
-
-  return shadow->maxVectors != PETSC_DECIDE ? shadow->maxVectors : PetscMax(70, PetscMin(fit, MOST_STEPS + 2 * MOST_COLUMNS));
-}
-
-/* Going on from a setback takes a vector for the better x. A small budget is better spent on s. */
-PetscBool PolicyAllowsFallback(const KSP_Shadow *shadow)
-{
-  return (PetscBool)(shadow->budget >= 24);
-}
-
-/* Quarters of a vector that a column of the shadow space takes */
-static PetscInt ColumnQuarters(Run *run)
-{
-  return run->sweep->kernel ? 1 : 4;
-}
-
-/* Each shadow vector takes ell + 1 vectors and its own column. Beside them are the frame's, the best iterate, and r[1] to r[ell]. */
-PetscInt PolicyMostColumns(const KSP_Shadow *shadow, Run *run, PetscInt ell)
-{
-  const PetscInt top = ell + (RunStatus(run).pipelined ? 1 : 0), fixed = RunStatus(run).frameVectors + 1 + top;
-
-  return PetscMin(4 * (PetscMin(shadow->budget, 8 * MOST_COLUMNS) - fixed) / (4 * (top + 1) + ColumnQuarters(run)), MOST_COLUMNS);
-}
-
-/* Of the opening, whose vectors are still held when the shadow space comes */
-PetscInt PolicyMostSteps(const KSP_Shadow *shadow)
-{
-  Run *run = shadow->cycle.run;
-
-  return PetscMin(shadow->budget - RunStatus(run).frameVectors - 1 - (shadow->cycle.maxS * ColumnQuarters(run) + 3) / 4, MOST_STEPS);
-}
-
-/* A product of IDR(s), with its vector work */
-static PetscReal CycleCost(Run *run, PetscReal s)
-{
-  return RunStatus(run).productCost + COLUMN_COST * (s + 6);
-}
-
-/* Step k of the opening, likewise */
-static PetscReal StepCost(Run *run, PetscReal k)
-{
-  return RunStatus(run).productCost + COLUMN_COST * (1.6 * k + 8);
-}
-
-/* IDR(s) takes 1 + 1/s products for each Krylov dimension, and this s makes a dimension cheapest */
-static PetscReal BalancedS(Run *run)
-{
-  return PetscSqrtReal(CycleCost(run, 0) / COLUMN_COST);
-}
 
 /* Products that take the residual to the tolerance, if each multiplies it by the rate. A smoother has a fixed number. */
 static PetscReal ProductsLeft(Run *run, PetscReal norm, PetscReal rate)
@@ -77,12 +30,51 @@ static PetscReal ProductsLeft(Run *run, PetscReal norm, PetscReal rate)
   return rate < 1 ? PetscMax(PetscLogReal(ratio) / PetscLogReal(rate), 0) : PETSC_MAX_INT;
 }
 
-/* Half the balanced value, since s can grow at no loss. A restart keeps its s. */
+/* The most shadow vectors that there is room for now */
+static PetscInt MostS(const KSP_Shadow *shadow)
+{
+  return PetscClipInterval(PolicyMostColumns(shadow, shadow->cycle.run, shadow->cycles[2] ? 2 : 1), 1, shadow->cycle.maxS);
+}
+
+/* Somewhat less than the balanced value, since s can grow at no loss. A restart keeps its s. */
 static PetscInt FirstS(const KSP_Shadow *shadow)
 {
-  const PetscReal wanted = PetscMax(BalancedS(shadow->cycle.run), (PetscReal)shadow->learnedS);
+  const PetscReal wanted = PetscMax((PetscReal)TUNE(FS, 0.7) * PolicyBalancedS(shadow), (PetscReal)PetscMax(shadow->s, (shadow->learnedS + 1) / 2));
 
-  return PetscMax((PetscInt)PetscMin((wanted + 1) / 2, (PetscReal)shadow->cycle.maxS), shadow->s);
+  return (PetscInt)PetscMin(wanted + (PetscReal)0.5, (PetscReal)MostS(shadow));
+}
+
+/* Beside V, the hand-over takes U, G, the best iterate and the shadow space */
+static PetscInt RoomAfterHandOver(const KSP_Shadow *shadow, PetscInt s)
+{
+  return RunRoom(shadow->cycle.run, s) - 2 * s - 1;
+}
+
+/* Whether the opening has vectors for another step, and then for a hand-over once it has dropped its images */
+static PetscBool HasRoomForStep(const KSP_Shadow *shadow)
+{
+  const Opening *o = &shadow->opening;
+  const PetscInt s = PetscMin(FirstS(shadow), (o->steps + 2) / 2);
+
+  if (o->steps >= MOST_STEPS || o->share == 0) return PETSC_FALSE;
+  return (PetscBool)(RoomAfterHandOver(shadow, s) + (o->direct ? o->steps - o->first : 0) > 0);
+}
+
+/* The steps that are made whatever the residual does */
+static PetscInt SureSteps(const KSP_Shadow *shadow)
+{
+  const Status status = RunStatus(shadow->cycle.run);
+
+  return status.wantsSpectrum || (!shadow->plan.columns && status.productCost >= PATIENT_COST * shadow->columnCost) ? PATIENT_STEPS : FIRST_STEPS;
+}
+
+/* Two vectors are left for the check of the preconditioner, or for a pair. A run that has resumed can no longer change to V. */
+PetscBool PolicyKeepsImages(const KSP_Shadow *shadow)
+{
+  const Opening *o = &shadow->opening;
+
+  if (!o->direct || RunRoom(o->run, 0) < 4 || !HasRoomForStep(shadow)) return PETSC_FALSE;
+  return (PetscBool)(o->steps - o->first < SureSteps(shadow) || (RunStatus(o->run).resumed && PolicyKeepsOpening(shadow)));
 }
 
 /* GMRES goes on while its vector work is small beside a product and memory is ample, or while it looks like the cheaper way to the end */
@@ -90,16 +82,46 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
 {
   Run            *run = shadow->cycle.run;
   const Opening  *o   = &shadow->opening;
-  const PetscReal k = (PetscReal)o->steps, most = (PetscReal)(PolicyMostSteps(shadow) - RunStatus(run).images);
+  const PetscReal k = (PetscReal)o->steps, s = (PetscReal)FirstS(shadow), room = (PetscReal)RunRoom(run, 0);
 
-  if (k >= most || o->share == 0) return PETSC_FALSE;
-  if (o->steps < FirstS(shadow) || shadow->exhaustive) return PETSC_TRUE;
-  if (StepCost(run, k) < 1.3 * RunStatus(run).productCost && most > 4 * MOST_COLUMNS) return PETSC_TRUE;
+  if (!HasRoomForStep(shadow)) return PETSC_FALSE;
+  if (o->steps < SureSteps(shadow) || k < s || shadow->exhaustive) return PETSC_TRUE;
+  if (shadow->plan.columns) return PETSC_FALSE;
+  if (PolicyStepCost(shadow, k) < TUNE(AM, 1.3) * RunStatus(run).productCost && k + room > 256) return PETSC_TRUE;
 
-  const PetscReal left     = ProductsLeft(run, o->norm * PetscAbsReal(o->share), o->rotations[o->steps - 1].s);
-  const PetscReal handOver = 1.5 * CycleCost(run, k) + 8 * k * COLUMN_COST;
+  const PetscReal rate     = PetscSqrtReal(o->rotations[o->steps - 1].s * o->rotations[o->steps - 2].s);
+  const PetscReal left     = ProductsLeft(run, o->norm * PetscAbsReal(o->share), rate);
+  const PetscReal handOver = (TUNE(HO, 2) + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
 
-  return (PetscBool)(k + left <= most && left * StepCost(run, k + left / 2) < handOver + left * (1 + 1 / k) * CycleCost(run, k));
+  return (PetscBool)(left <= room - 2 * s && left * PolicyStepCost(shadow, k + left / 2) < handOver + left * (1 + 1 / s) * PolicyCycleCost(shadow, s));
+}
+
+static PetscInt MostPairs(const KSP_Shadow *shadow)
+{
+  return PetscMin(PolicySpareVectors(shadow) / 5, FLEXIBLE_PAIRS);
+}
+
+/* The flexible mode restarts when its vectors run out, or when their work costs as much as a product */
+PetscBool PolicyKeepsFlexibleCycle(const KSP_Shadow *shadow)
+{
+  const Opening *o = &shadow->opening;
+
+  if (o->share == 0 || o->steps >= MOST_STEPS || RunRoom(o->run, 0) < (o->first < MostPairs(shadow) ? 4 : 2)) return PETSC_FALSE;
+  return (PetscBool)(o->steps - o->first < PATIENT_STEPS || PolicyStepCost(shadow, (PetscReal)o->steps) < 2 * RunStatus(o->run).productCost);
+}
+
+/* Where the next pair goes: beside the others, or in place of the oldest. It is negative if there is no room for any. */
+PetscInt PolicyPlacePair(KSP_Shadow *shadow)
+{
+  const Opening *o = &shadow->opening;
+
+  if (o->first < MostPairs(shadow) && RunRoom(o->run, 0) >= 2) {
+    shadow->oldestPair = 0;
+    return o->first;
+  }
+  if (!o->first) return -1;
+  shadow->oldestPair = shadow->oldestPair % o->first + 1;
+  return shadow->oldestPair - 1;
 }
 
 static PetscErrorCode ChooseS(KSP_Shadow *shadow, PetscInt s, const char why[])
@@ -114,28 +136,47 @@ static PetscErrorCode ChooseS(KSP_Shadow *shadow, PetscInt s, const char why[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Every direction of the opening is kept, if there is room */
-PetscErrorCode PolicyChooseFirstS(KSP_Shadow *shadow)
+/* The products of the opening are shared among so many cycles that s comes out near its first value, and fits */
+PetscErrorCode PolicyChooseHandOver(KSP_Shadow *shadow, PetscInt *cycles)
 {
-  const PetscInt s   = PetscMin(shadow->opening.steps, shadow->cycle.maxS);
+  const PetscInt k = shadow->opening.steps, wanted = FirstS(shadow);
   const char    *why = "it suits the cost of a product";
 
   PetscFunctionBegin;
-  if (s == shadow->cycle.maxS) why = "there is no room for more";
-  else if (s > FirstS(shadow)) why = "the opening left as many directions";
-  else if (s == shadow->s) why = shadow->why;
-  else if ((PetscReal)shadow->learnedS > BalancedS(shadow->cycle.run)) why = "the last solve was long";
-  PetscCall(ChooseS(shadow, s, why));
+  *cycles = PetscMax((k + 1 + wanted / 2) / (wanted + 1), 1);
+  while (2 * (*cycles + 1) <= k + 2 && (HandOverWidth(k, *cycles) > MostS(shadow) || RoomAfterHandOver(shadow, HandOverWidth(k, *cycles)) < 0)) ++*cycles;
+  if (wanted == MostS(shadow)) why = "there is no room for more";
+  else if (wanted == shadow->s) why = shadow->why;
+  else if (2 * wanted <= shadow->learnedS + 1) why = "the last solve was long";
+  PetscCall(ChooseS(shadow, HandOverWidth(k, *cycles), why));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Kept columns save the more products the more there are, so a sequence earns a larger s than one solve */
+static PetscInt SequenceS(const KSP_Shadow *shadow)
+{
+  const PetscReal length = RunRecall(shadow->cycle.run).expected;
+
+  return (PetscInt)PetscMin(PetscMin((PetscReal)TUNE(SS, 2) * PolicyBalancedS(shadow), length / TUNE(SL, 5)), (PetscReal)MostS(shadow));
+}
+
+PetscErrorCode PolicyChooseResumedS(KSP_Shadow *shadow)
+{
+  const PetscInt kept = CycleCountKept(&shadow->cycle), wanted = SequenceS(shadow);
+
+  PetscFunctionBegin;
+  if (4 * wanted >= 5 * kept) PetscCall(ChooseS(shadow, wanted, "the sequence is long"));
+  else PetscCall(ChooseS(shadow, kept, "as many columns were kept"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* With no opening to show how long the solve is, s starts at its balanced value, and high enough to waste few products */
 PetscErrorCode PolicyChoosePipelinedS(KSP_Shadow *shadow)
 {
-  const PetscReal wanted = PetscMax(BalancedS(shadow->cycle.run), (PetscReal)PetscMax(shadow->s, 4));
+  const PetscReal wanted = PetscMax(PolicyBalancedS(shadow), (PetscReal)PetscMax(shadow->s, 4));
 
   PetscFunctionBegin;
-  PetscCall(ChooseS(shadow, (PetscInt)PetscMin(wanted, (PetscReal)shadow->cycle.maxS), "it suits the cost of a product"));
+  PetscCall(ChooseS(shadow, (PetscInt)PetscMin(wanted, (PetscReal)MostS(shadow)), "it suits the cost of a product"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,11 +188,11 @@ PetscErrorCode PolicyChoosePipelinedS(KSP_Shadow *shadow)
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
 {
   Run            *run  = shadow->cycle.run;
-  const PetscInt  room = PetscMin(shadow->cycle.maxS, PolicyMostColumns(shadow, run, shadow->cycles[2] ? 2 : 1));
+  const PetscInt  room = MostS(shadow);
   const PetscReal made = (PetscReal)RunStatus(run).products, norm = RunStatus(run).bestNorm;
   const PetscReal rate   = PetscPowReal(norm / RunStatus(run).initialNorm, 1 / made);
   const PetscReal left   = PetscMin(ProductsLeft(run, norm, rate), 3 * made);
-  const PetscReal wanted = BalancedS(run) * (0.7 + 10 * (made + left) / (PetscReal)PetscMin(run->size, 100000));
+  const PetscReal wanted = PolicyBalancedS(shadow) * (0.7 + 10 * (made + left) / (PetscReal)PetscMin(run->size, 100000));
   const PetscInt  s      = (PetscInt)PetscMin(PetscMin(wanted, left / 10), (PetscReal)PetscMin(2 * shadow->s, room));
 
   PetscFunctionBegin;
@@ -182,7 +223,7 @@ PetscErrorCode PolicyChooseDegree(KSP_Shadow *shadow)
   PetscFunctionBegin;
   shadow->course.largestCosine = PetscMax(shadow->course.largestCosine, cosine);
   shadow->ell                  = NeedsDegreeTwo(shadow, cosine) && cycle->s <= PolicyMostColumns(shadow, cycle->run, 2) ? 2 : 1;
-  shadow->work += (PetscReal)(shadow->ell * (cycle->s + 1)) * CycleCost(cycle->run, (PetscReal)cycle->s);
+  shadow->work += (PetscReal)(shadow->ell * (cycle->s + 1)) * PolicyCycleCost(shadow, (PetscReal)cycle->s);
   if (++shadow->cycles[shadow->ell] == 1 && shadow->ell == 2)
     PetscCall(PetscInfo(cycle->run->ksp, "L = 2 for the first time, because the cosine of r and Ar is %.2g\n", (double)cosine));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -200,8 +241,8 @@ PetscBool PolicyWantsWholeSpace(const KSP_Shadow *shadow)
   Run           *run = shadow->cycle.run;
   const PetscInt n = run->size, iterationsLeft = RunStatus(run).maxIterations - RunStatus(run).iterations;
 
-  if (shadow->exhaustive || n > PolicyMostSteps(shadow) - MAX_IMAGES || n > iterationsLeft || RunStatus(run).products < n + n / 2) return PETSC_FALSE;
-  return (PetscBool)(2 * shadow->work > (PetscReal)n * StepCost(run, (PetscReal)n / 2) || iterationsLeft < RunStatus(run).iterations);
+  if (shadow->exhaustive || n > PetscMin(shadow->budget - 144, MOST_STEPS) || n > iterationsLeft || RunStatus(run).products < n + n / 2) return PETSC_FALSE;
+  return (PetscBool)(2 * shadow->work > (PetscReal)n * PolicyStepCost(shadow, (PetscReal)n / 2) || iterationsLeft < RunStatus(run).iterations);
 }
 
 /*
@@ -215,5 +256,5 @@ PetscBool PolicyHasStrayed(KSP_Shadow *shadow, PetscReal norm)
   course->cycles++;
   course->lowest = PetscMin(course->lowest, norm);
   course->away   = norm > 100 * course->lowest ? course->away + 1 : 0;
-  return (PetscBool)(10 * course->lowest < shadow->opening.norm && course->away >= 10 && 6 * course->away >= course->cycles);
+  return (PetscBool)(10 * course->lowest < shadow->startNorm && course->away >= 10 && 6 * course->away >= course->cycles);
 }

@@ -22,33 +22,94 @@ static PetscErrorCode Prepare(Run *run)
   shadow->budget = PolicyBudget(shadow, run);
   if (shadow->maxVectors != PETSC_DECIDE) RunPackShadowSpace(run);
   if (PolicyAllowsFallback(shadow)) RunAllowSetbacks(run);
+  RunLimitVectors(run, shadow->budget);
   /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed. A pipeline adds B g and B B r. */
   PetscCall(ParameterCheckRange(run->ksp, "With these options -ksp_shadow_max_vectors", shadow->budget,
                                 RunStatus(run).frameVectors + (RunStatus(run).pipelined ? 6
                                                                : run->sweep->kernel     ? 4
                                                                                         : 5),
                                 PETSC_MAX_INT));
-  PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(PolicyMostColumns(shadow, run, 1), 1), 2));
+  PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(PolicyMostColumns(shadow, run, 0), 1), 2));
   if (shadow->s) shadow->learnedS = shadow->s;
-  shadow->s = shadow->ell = shadow->opening.steps = shadow->cycles[1] = shadow->cycles[2] = 0;
+  shadow->s = shadow->ell = shadow->steps = shadow->cycles[1] = shadow->cycles[2] = 0;
 
   shadow->work       = 0;
-  shadow->exhaustive = PETSC_FALSE;
+  shadow->columnCost = PolicyColumnCost(run);
+  shadow->exhaustive = shadow->flexible = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Open(KSP_Shadow *shadow)
+static PetscErrorCode Step(KSP_Shadow *shadow)
+{
+  const PetscInt before = shadow->opening.steps;
+
+  PetscFunctionBegin;
+  PetscCall(OpeningStep(&shadow->opening));
+  shadow->steps += shadow->opening.steps - before;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FinishFlexibly(KSP_Shadow *shadow)
 {
   Run *const run = shadow->cycle.run;
 
   PetscFunctionBegin;
-  PetscCall(OpeningStart(&shadow->opening, run, PolicyMostSteps(shadow)));
-  shadow->course = (Course){.lowest = RunNorm(run)};
-  do RunCall(run, OpeningStep(&shadow->opening, run));
-  while (PolicyKeepsOpening(shadow));
-  PetscCall(PolicyChooseFirstS(shadow));
-  PetscCall(OpeningHandOver(&shadow->opening, &shadow->cycle, shadow->s));
+  shadow->plan.rank = 0;
+  while (!RunHasEnded(run)) {
+    if (!PolicyKeepsFlexibleCycle(shadow)) RunCall(run, OpeningRestart(&shadow->opening, PolicyPlacePair(shadow)));
+    PetscCall(Step(shadow));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Minimal residual steps, until the run ends or is to go on with IDR(s). While they keep images, it does not matter whether the preconditioner varies. */
+static PetscErrorCode Open(KSP_Shadow *shadow)
+{
+  Opening *const o   = &shadow->opening;
+  Run *const     run = shadow->cycle.run;
+
+  PetscFunctionBegin;
+  shadow->steps = 0;
+  if (RunShelf(run, KEPT_PAIRS)->count) RunKeepScale(run);
+  RunCall(run, OpeningStart(o, run, RunShelf(run, KEPT_PAIRS)));
+  do RunCall(run, Step(shadow));
+  while (PolicyKeepsImages(shadow));
+  RunCall(run, RunCheckVariation(run, o->steps - o->first, o->V + o->first, o->Z + o->first, &shadow->flexible));
+  if (!shadow->flexible && o->direct && (o->first || RunStatus(run).resumed)) {
+    RunCall(run, RunRestart(run, "the opening cannot be handed over"));
+    PetscFunctionReturn(FinishFlexibly(shadow));
+  }
+  if (shadow->flexible) PetscFunctionReturn(FinishFlexibly(shadow));
+  PetscCall(OpeningDropImages(o));
+  while (PolicyKeepsOpening(shadow)) RunCall(run, Step(shadow));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode StartWithOpening(KSP_Shadow *shadow)
+{
+  PetscInt cycles;
+
+  PetscFunctionBegin;
+  PetscCall(Open(shadow));
+  RunCall(shadow->cycle.run, RecyclingLearn(shadow));
+  PetscCall(PolicyChooseHandOver(shadow, &cycles));
+  PetscCall(OpeningHandOver(&shadow->opening, &shadow->cycle, cycles));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode StartWithKeptColumns(KSP_Shadow *shadow)
+{
+  PetscFunctionBegin;
+  PetscCall(PolicyChooseResumedS(shadow));
+  RunCall(shadow->cycle.run, CycleResume(&shadow->cycle, shadow->s));
+  PetscCall(CycleBiorthogonalStep(&shadow->cycle));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void GiveBack(KSP_Shadow *shadow)
+{
+  RunGiveBack(shadow->cycle.run);
+  CycleForgetVectors(&shadow->cycle);
 }
 
 /* The opening would wait for each reduction, so a pipeline starts with its first step */
@@ -58,12 +119,14 @@ static PetscErrorCode StartPipeline(KSP_Shadow *shadow)
   Run *const   run   = cycle->run;
 
   PetscFunctionBegin;
-  RunGiveBack(run, 0, NULL);
-  CycleForgetVectors(cycle);
-  shadow->course       = (Course){.lowest = RunNorm(run)};
-  shadow->opening.norm = RunNorm(run);
   PetscCall(CycleStart(cycle, 1));
   RunCall(run, CycleLookAhead(cycle)); /* its product shows the cost */
+  RunCall(run, RunCheckVariation(run, 0, NULL, NULL, &shadow->flexible));
+  if (shadow->flexible) {
+    PetscCall(SweepReduce(run->sweep));
+    GiveBack(shadow);
+    PetscFunctionReturn(StartWithOpening(shadow));
+  }
   PetscCall(PolicyChoosePipelinedS(shadow));
   PetscCall(CycleWiden(cycle, shadow->s));
   PetscCall(CycleBiorthogonalStep(cycle));
@@ -79,7 +142,9 @@ static PetscErrorCode EndCycle(KSP_Shadow *shadow)
   PetscFunctionBegin;
   RunCall(run, CycleRaise(cycle, PETSC_TRUE));
   PetscCall(PolicyChooseDegree(shadow));
+  PetscCall(CycleKeep(cycle, PolicyRoomToKeep(shadow, cycle->s, shadow->cycles[2] ? 2 : 1)));
   if (shadow->ell == 2) {
+    PetscCall(CycleLimitKept(cycle, PolicyRoomToKeep(shadow, cycle->s, 2)));
     PetscCall(CycleTake(cycle, cycle->s, 2));
     PetscCall(CycleSettleLevel(cycle));
     RunCall(run, CycleBiorthogonalStep(cycle));
@@ -98,7 +163,14 @@ static PetscErrorCode Iterate(Run *run)
   KSP_Shadow *const shadow = Context(run);
 
   PetscFunctionBegin;
-  PetscCall(CycleWillLookAhead(&shadow->cycle) && !shadow->exhaustive ? StartPipeline(shadow) : Open(shadow));
+  GiveBack(shadow);
+  RunCall(run, RecyclingBegin(shadow));
+  if (!RunRecall(run).solves) shadow->learnedS = 0;
+  shadow->startNorm = RunNorm(run);
+  shadow->course    = (Course){.lowest = RunNorm(run)};
+  if (shadow->plan.resumes) PetscCall(StartWithKeptColumns(shadow));
+  else if (CycleWillLookAhead(&shadow->cycle) && !shadow->exhaustive && !RunStatus(run).wantsSpectrum) PetscCall(StartPipeline(shadow));
+  else PetscCall(StartWithOpening(shadow));
   while (!RunHasEnded(run)) {
     RunCall(run, EndCycle(shadow));
     if (PolicyWantsWholeSpace(shadow)) {
@@ -106,7 +178,10 @@ static PetscErrorCode Iterate(Run *run)
       RunCall(run, RunRestart(run, "the whole space fits in memory, and full GMRES now looks cheaper"));
     } else if (PolicyHasStrayed(shadow, RunNorm(run))) RunCall(run, RunRestart(run, "the residual has stayed far above its lowest"));
     PetscCall(PolicyChooseNextS(shadow));
-    if (shadow->s > shadow->cycle.s) PetscCall(CycleWiden(&shadow->cycle, shadow->s));
+    if (shadow->s > shadow->cycle.s) {
+      PetscCall(CycleLimitKept(&shadow->cycle, PolicyRoomToKeep(shadow, shadow->s, shadow->cycles[2] ? 2 : 1)));
+      PetscCall(CycleWiden(&shadow->cycle, shadow->s));
+    }
     PetscCall(CycleBiorthogonalStep(&shadow->cycle));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -115,7 +190,8 @@ static PetscErrorCode Iterate(Run *run)
 static PetscErrorCode Reset(Run *run)
 {
   PetscFunctionBegin;
-  Context(run)->learnedS = Context(run)->s = 0;
+  Context(run)->learnedS = Context(run)->s = Context(run)->oldestPair = Context(run)->lessons = 0;
+  Context(run)->earned                                                                        = 0;
   PetscCall(OpeningReset(&Context(run)->opening));
   PetscCall(CycleReset(&Context(run)->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -134,7 +210,7 @@ static const Parameter maxVectorsParameter = {
     .resizes   = PETSC_TRUE,
 };
 
-static const Parameter *const parameters[] = {&maxVectorsParameter, &pipelineParameter, NULL};
+static const Parameter *const parameters[] = {&maxVectorsParameter, &pipelineParameter, &recycleParameter, &flexibleParameter, NULL};
 
 static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
@@ -144,11 +220,12 @@ static PetscErrorCode View(Run *run, PetscViewer viewer)
   if (shadow->maxVectors != PETSC_DECIDE) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT "\n", shadow->maxVectors));
   else if (shadow->budget) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT " (default for this size)\n", shadow->budget));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors by default\n"));
-  if (shadow->opening.steps)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  opened with %" PetscInt_FMT " minimal residual steps%s\n", shadow->opening.steps,
-                                     shadow->exhaustive ? ", after short recurrences had failed"
-                                     : shadow->s        ? ""
-                                                        : ", and needed no more"));
+  if (shadow->steps)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  opened with %" PetscInt_FMT " minimal residual steps%s\n", shadow->steps,
+                                     shadow->flexible     ? ", in the flexible mode because the preconditioner varies"
+                                     : shadow->exhaustive ? ", after short recurrences had failed"
+                                     : shadow->s          ? ""
+                                                          : ", and needed no more"));
   if (!shadow->s) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "  chose s = %" PetscInt_FMT " because %s\n", shadow->s, shadow->why));
   if (shadow->cycles[2])
@@ -212,6 +289,8 @@ PetscErrorCode KSPShadowGetChoice(KSP ksp, PetscInt *s, PetscInt *ell)
 
   Options Database Keys:
 + -ksp_shadow_max_vectors <-1>  - the most vectors to store
+. -ksp_shadow_recycle <true>    - use what earlier solves have found
+. -ksp_shadow_flexible <auto>   - whether the preconditioner is treated as one that varies
 - -ksp_shadow_product_cost <-1> - the cost of a product, in place of the estimate
 
   Level: beginner

@@ -1,24 +1,7 @@
 #ifndef KSPSHADOW_SHADOW_H
 #define KSPSHADOW_SHADOW_H
 
-#include <kspshadow/private/cycle.h>
-
-/* The Givens rotation [conj(c) s; -s c], and the entry that it leaves in the right-hand side */
-typedef struct {
-  PetscScalar c, rhs;
-  PetscReal   s;
-} Rotation;
-
-/* B V = V H, with H = Q R. Every column of V has about the norm of the first residual. */
-typedef struct {
-  PetscInt     steps, room, mostImages;
-  PetscReal    norm;     /* of a column */
-  PetscReal    share;    /* of the first residual that is left, with a sign */
-  Vec         *V;        /* steps + 1 columns */
-  PetscScalar *R, *gram; /* upper triangles, packed by columns; gram is V^H V */
-  PetscScalar *dots, *z; /* V^H w for a product w, then its multipliers; the iterate is V z */
-  Rotation    *rotations;
-} Opening;
+#include "opening.h"
 
 /* The course of a run, seen at the ends of its cycles */
 typedef struct {
@@ -28,40 +11,69 @@ typedef struct {
   PetscInt  away; /* the latest cycles in a row that ended far above the lowest */
 } Course;
 
+/* What a run does with the memory */
+typedef struct {
+  PetscBool columns;  /* it makes room to keep its columns, and leaves the opening early for their sake */
+  PetscBool resumes;  /* from the kept ones */
+  PetscBool corrects; /* it runs with the correction */
+  PetscInt  rank;     /* of the correction that it may learn */
+} Plan;
+
 typedef struct {
   PetscInt maxVectors; /* or PETSC_DECIDE */
   Opening  opening;
   Cycle    cycle;
 
-  /* What the policy knows */
-  PetscInt    budget;     /* vectors, in this solve */
+  /* What the policy knows of this solve */
+  PetscInt    budget;     /* vectors */
+  PetscReal   columnCost; /* what each shadow vector adds to the cost of a product */
+  PetscInt    steps;      /* of the opening */
   PetscInt    s, ell;     /* the latest choice */
-  PetscInt    learnedS;   /* the s that the last solve ended with */
-  PetscInt    cycles[3];  /* of each degree in this solve */
-  PetscReal   work;       /* of the cycles in this solve, in vector updates */
+  PetscInt    cycles[3];  /* of each degree */
+  PetscReal   work;       /* of the cycles, in vector updates */
   PetscBool   exhaustive; /* the opening is to span the whole space */
+  PetscBool   flexible;   /* the preconditioner varies */
+  PetscReal   startNorm;  /* of the run */
   Course      course;
+  Plan        plan;
   const char *why; /* for the latest s */
+
+  /* Of earlier solves */
+  PetscInt  learnedS;   /* the s that the last one ended with */
+  PetscInt  oldestPair; /* of the flexible mode */
+  PetscInt  lessons;    /* that the correction is made of */
+  PetscReal earned;     /* the work done with it since the last */
 } KSP_Shadow;
 
-/* opening.c */
-PetscErrorCode OpeningStart(Opening *, Run *, PetscInt mostSteps);
-PetscErrorCode OpeningStep(Opening *, Run *);
-PetscErrorCode OpeningHandOver(Opening *, Cycle *, PetscInt s);
-PetscErrorCode OpeningReset(Opening *);
+/* costs.c */
+PetscInt  PolicyBudget(const KSP_Shadow *, Run *);
+PetscBool PolicyAllowsFallback(const KSP_Shadow *);
+PetscInt  PolicySpareVectors(const KSP_Shadow *);
+PetscInt  PolicyMostColumns(const KSP_Shadow *, Run *, PetscInt ell);
+PetscInt  PolicyRoomToKeep(const KSP_Shadow *, PetscInt s, PetscInt ell);
+PetscReal PolicyColumnCost(Run *);
+PetscReal PolicyCycleCost(const KSP_Shadow *, PetscReal s);
+PetscReal PolicyStepCost(const KSP_Shadow *, PetscReal k);
+PetscReal PolicyBalancedS(const KSP_Shadow *);
 
 /* policy.c */
-PetscInt       PolicyBudget(const KSP_Shadow *, Run *);
-PetscBool      PolicyAllowsFallback(const KSP_Shadow *);
-PetscInt       PolicyMostColumns(const KSP_Shadow *, Run *, PetscInt ell);
-PetscInt       PolicyMostSteps(const KSP_Shadow *);
+PetscBool      PolicyKeepsImages(const KSP_Shadow *);
 PetscBool      PolicyKeepsOpening(const KSP_Shadow *);
-PetscErrorCode PolicyChooseFirstS(KSP_Shadow *);
+PetscBool      PolicyKeepsFlexibleCycle(const KSP_Shadow *);
+PetscInt       PolicyPlacePair(KSP_Shadow *);
+PetscErrorCode PolicyChooseHandOver(KSP_Shadow *, PetscInt *cycles);
 PetscErrorCode PolicyChoosePipelinedS(KSP_Shadow *);
+PetscErrorCode PolicyChooseResumedS(KSP_Shadow *);
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *);
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *);
 PetscBool      PolicyWantsWholeSpace(const KSP_Shadow *);
 PetscBool      PolicyHasStrayed(KSP_Shadow *, PetscReal norm);
 PetscReal      PolicyKappa(const KSP_Shadow *);
 
+/* recycling.c */
+PetscErrorCode RecyclingBegin(KSP_Shadow *);
+PetscErrorCode RecyclingLearn(KSP_Shadow *);
+
+#include <stdlib.h>
+#define TUNE(name, v) (getenv(#name) ? atof(getenv(#name)) : (v))
 #endif

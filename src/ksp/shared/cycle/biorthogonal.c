@@ -24,10 +24,10 @@ void CycleExtendT(Cycle *cycle, PetscInt k)
 }
 
 /* Solves the lower triangular M(first:end,first:end) c = v(first:end), and leaves v(end:rows) - M c in v */
-static void Eliminate(const Cycle *cycle, PetscInt first, PetscInt end, PetscInt rows, PetscScalar v[], PetscScalar c[])
+void CycleEliminate(const Cycle *cycle, PetscScalar *M, PetscInt first, PetscInt end, PetscInt rows, PetscScalar v[], PetscScalar c[])
 {
   for (PetscInt q = first; q < end; q++) {
-    const PetscScalar *m = CycleColumn(cycle, cycle->M, q), quotient = v[q] / m[q];
+    const PetscScalar *m = CycleColumn(cycle, M, q), quotient = v[q] / m[q];
 
     v[q] = 0;
     c[q] = quotient;
@@ -41,7 +41,7 @@ PetscErrorCode CycleAbsorbColumn(Cycle *cycle, PetscInt k, PetscScalar *beta)
   PetscScalar *const m = CycleColumn(cycle, cycle->M, k), *const t = CycleColumn(cycle, cycle->T, k);
 
   PetscFunctionBegin;
-  Eliminate(cycle, 0, k, cycle->s, m, CycleColumn(cycle, cycle->alpha, k));
+  CycleEliminate(cycle, cycle->M, 0, k, cycle->s, m, CycleColumn(cycle, cycle->alpha, k));
   CycleExtendT(cycle, k);
   RunCall(cycle->run, RunDivide(cycle->run, "a pivot of P^H G", cycle->f[k], m[k], cycle->norm, beta));
   for (PetscInt i = k + 1; i < cycle->s; i++) cycle->f[i] -= *beta * m[i];
@@ -65,7 +65,7 @@ PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
 
     /* u_k = r - U c, where M c = f; at level 0, U stands for the paper's U - omega G */
     PetscCall(PetscArraycpy(cycle->c + k, cycle->f + k, old));
-    Eliminate(cycle, k, cycle->known, cycle->known, cycle->c, cycle->c);
+    CycleEliminate(cycle, cycle->M, k, cycle->known, cycle->known, cycle->c, cycle->c);
     for (PetscInt j = 0; j <= top; j++) {
       PetscCall(SweepSet(sweep, U[j][k], {1, cycle->r[j]}));
       PetscCall(SweepExtend(sweep, -1, old, cycle->c + k, U[j] + k));
@@ -89,21 +89,5 @@ PetscErrorCode CycleBiorthogonalStep(Cycle *cycle)
   }
   cycle->known = s;
   cycle->raw   = PETSC_TRUE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* One run of IDR(s). A cycle has s + 1 products and as many reductions. */
-PetscErrorCode CycleIterateIDR(Cycle *cycle, PetscInt s, PetscReal kappa)
-{
-  Run *const run    = cycle->run;
-  PetscInt   degree = 1;
-
-  PetscFunctionBegin;
-  PetscCall(CycleStart(cycle, s));
-  while (!RunHasEnded(run)) {
-    RunCall(run, CycleBiorthogonalStep(cycle));
-    RunCall(run, CycleRaise(cycle, PETSC_TRUE));
-    PetscCall(CycleMinimise(cycle, kappa, &degree));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,7 +5,7 @@ PetscErrorCode CycleReset(Cycle *cycle)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree(cycle->U[0]));
-  PetscCall(PetscFree3(cycle->M, cycle->alpha, cycle->T));
+  PetscCall(PetscFree5(cycle->M, cycle->alpha, cycle->T, cycle->keptM, cycle->keptAlpha));
   PetscCall(PetscFree5(cycle->f, cycle->c, cycle->z, cycle->projections, cycle->gram));
   cycle->maxS = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -31,9 +31,10 @@ PetscErrorCode CyclePrepare(Cycle *cycle, Run *run, PetscInt maxS, PetscInt maxL
   if (maxS != cycle->maxS || maxLevel != cycle->maxLevel) {
     const size_t s = (size_t)maxS, levels = (size_t)maxLevel + 1;
 
+    PetscCall(RunShelve(run, KEPT_COLUMNS, 0));
     PetscCall(CycleReset(cycle));
     PetscCall(PetscMalloc1(levels * s, &cycle->U[0]));
-    PetscCall(PetscMalloc3(s * s, &cycle->M, s * s, &cycle->alpha, s * s, &cycle->T));
+    PetscCall(PetscMalloc5(s * s, &cycle->M, s * s, &cycle->alpha, s * s, &cycle->T, s * s, &cycle->keptM, s * s, &cycle->keptAlpha));
     PetscCall(PetscMalloc5(s, &cycle->f, s, &cycle->c, s, &cycle->z, levels * s, &cycle->projections, levels * levels, &cycle->gram));
     for (size_t j = 1; j < levels; j++) cycle->U[j] = cycle->U[0] + j * s;
   }
@@ -73,6 +74,7 @@ PetscErrorCode CycleStart(Cycle *cycle, PetscInt s)
 {
   PetscFunctionBegin;
   cycle->level = cycle->ahead = cycle->known = 0;
+  cycle->resumed                             = PETSC_FALSE;
   PetscCall(CycleWiden(cycle, s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,86 @@
+#include <petsc/private/pcimpl.h>
+#include "linearity.h"
+#include "scaling.h"
+
+SetUp SetUpOf(PC pc)
+{
+  return (SetUp){.pc = ((PetscObject)pc)->id, .matrix = ((PetscObject)pc->pmat)->id, .state = pc->matstate, .type = (const void *)pc->ops->apply};
+}
+
+PetscBool SetUpsAgree(SetUp a, SetUp b)
+{
+  return (PetscBool)(a.pc == b.pc && a.matrix == b.matrix && a.state == b.state && a.type == b.type);
+}
+
+void LinearityBeginSolve(Linearity *linearity, Operator *op)
+{
+  const SetUp setUp = SetUpOf(op->ksp->pc);
+
+  if (!SetUpsAgree(setUp, linearity->setUp)) *linearity = (Linearity){.setUp = setUp};
+  linearity->op = op;
+  if (op->cost.opaque) LinearityDoubt(linearity);
+}
+
+/* Has a preconditioner that passed the check take it again */
+void LinearityDoubt(Linearity *linearity)
+{
+  linearity->checked = linearity->varies;
+}
+
+/* Once the cost of a product is known */
+PetscBool LinearityIsKnown(const Linearity *linearity)
+{
+  return (PetscBool)(linearity->checked || !linearity->op->cost.mayVary);
+}
+
+/* The scratch vector holds M times a sum, and sum holds the sum of M times its terms. Short recurrences bear a difference of a third of the digits. */
+static PetscErrorCode Compare(Linearity *linearity, Vec sum)
+{
+  Operator *const op = linearity->op;
+  PetscReal       norm, error, scale, errorScale;
+
+  PetscFunctionBegin;
+  PetscCall(SweepAdd(op->sweep, sum, {-1, op->scratch}));
+  PetscCall(SafeNorm(op->sweep, op->scratch, &norm, &scale));
+  PetscCall(SafeNorm(op->sweep, sum, &error, &errorScale));
+  error              = (error / errorScale) / (norm / scale);
+  linearity->checked = PETSC_TRUE;
+  linearity->varies  = (PetscBool)(error > PetscPowReal(PETSC_MACHINE_EPSILON, (PetscReal)2 / 3));
+  PetscCall(PetscInfo(op->ksp, "The preconditioner %s: it departs from linearity by %.1e\n", linearity->varies ? "varies" : "is fixed", (double)error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Spends one application of a right preconditioner, on a combination of vectors whose images it has given. The weights suit a single vector too. */
+PetscErrorCode LinearityCheck(Linearity *linearity, PetscInt n, const Vec v[], const Vec images[], Vec work)
+{
+  Sweep *const sweep = linearity->op->sweep;
+  Vec          scratch;
+
+  PetscFunctionBegin;
+  PetscCall(SweepCombine(sweep, work, 0, NULL));
+  for (PetscInt i = 0; i < n; i++) PetscCall(SweepAppend(sweep, TERMS({(PetscReal)3 / (PetscReal)(4 + i), v[i]})));
+  PetscCall(OperatorUnwind(linearity->op, work, &scratch));
+  PetscCall(SweepCombine(sweep, work, 0, NULL));
+  for (PetscInt i = 0; i < n; i++) PetscCall(SweepAppend(sweep, TERMS({(PetscReal)3 / (PetscReal)(4 + i), images[i]})));
+  PetscCall(Compare(linearity, work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Spends three applications, on two random vectors and their sum. It overwrites the scratch vector too. */
+PetscErrorCode LinearityProbe(Linearity *linearity, Vec work, Vec other)
+{
+  Operator *const op = linearity->op;
+
+  PetscFunctionBegin;
+  PetscCall(SweepRun(op->sweep));
+  PetscCall(SpaceGetColumn(op->sweep->space, 0, work));
+  PetscCall(OperatorApplyPC(op, work, other));
+  PetscCall(SpaceGetColumn(op->sweep->space, 1, work));
+  PetscCall(OperatorApplyPC(op, work, op->scratch));
+  PetscCall(VecAXPY(other, 1, op->scratch));
+  PetscCall(SpaceGetColumn(op->sweep->space, 0, op->scratch));
+  PetscCall(VecAXPY(work, 1, op->scratch));
+  PetscCall(OperatorApplyPC(op, work, op->scratch));
+  PetscCall(Compare(linearity, other));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

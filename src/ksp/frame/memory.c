@@ -1,0 +1,256 @@
+#include "memory.h"
+
+/* Solves without a change after which B counts as steady again. It doubles each time that this proves wrong. */
+#define FIRST_WAIT 8
+
+/* Makes the shelf hold so many columns or pairs. The first ones stay, and new ones have unknown content. */
+PetscErrorCode MemoryShelve(Memory *memory, Kept kind, PetscInt count)
+{
+  Shelf *const    shelf  = &memory->shelves[kind];
+  const PetscBool paired = (PetscBool)(kind != KEPT_COLUMNS);
+
+  PetscFunctionBegin;
+  if (count > shelf->count) {
+    PetscCall(PetscRealloc(sizeof(Vec) * (size_t)count, &shelf->U));
+    if (paired) PetscCall(PetscRealloc(sizeof(Vec) * (size_t)count, &shelf->C));
+  }
+  for (; shelf->count < count; shelf->count++) {
+    PetscCall(PoolKeep(memory->pool, &shelf->U[shelf->count]));
+    if (paired) PetscCall(PoolKeep(memory->pool, &shelf->C[shelf->count]));
+  }
+  for (; shelf->count > count; shelf->count--) {
+    PetscCall(PoolReturn(memory->pool, shelf->U[shelf->count - 1]));
+    if (paired) PetscCall(PoolReturn(memory->pool, shelf->C[shelf->count - 1]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ClearShelves(Memory *memory)
+{
+  PetscFunctionBegin;
+  for (int kind = 0; kind < KEPT_KINDS; kind++) PetscCall(MemoryShelve(memory, (Kept)kind, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Before the pool is reset */
+PetscErrorCode MemoryReset(Memory *memory)
+{
+  PetscFunctionBegin;
+  PetscCall(ClearShelves(memory));
+  for (int kind = 0; kind < KEPT_KINDS; kind++) {
+    PetscCall(PetscFree(memory->shelves[kind].U));
+    PetscCall(PetscFree(memory->shelves[kind].C));
+  }
+  *memory = (Memory){.op = memory->op, .pool = memory->pool, .use.aid = KEPT_KINDS};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Sign(const Operator *op, const Settings *settings, Signature *signature)
+{
+  MatNullSpace nullSpace;
+
+  PetscFunctionBegin;
+  *signature        = (Signature){.setUp      = SetUpOf(op->ksp->pc),
+                                  .side       = op->ksp->pc_side,
+                                  .transposed = op->ksp->transpose_solve,
+                                  .seed       = settings->seed,
+                                  .space      = (PetscInt)settings->space};
+  signature->matrix = ((PetscObject)op->A)->id;
+  signature->state  = ((PetscObject)op->A)->state;
+  PetscCall(MatGetNullSpace(op->A, &nullSpace));
+  if (nullSpace) signature->nullSpace = ((PetscObject)nullSpace)->id;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether what was kept under one signature is of any use under the other */
+static PetscBool AreAkin(const Signature *a, const Signature *b)
+{
+  return (PetscBool)(a->side == b->side && a->transposed == b->transposed && a->seed == b->seed && a->space == b->space);
+}
+
+/* One solve in the other direction leaves the memory alone. Whether B has changed travels with the next reduction, so that all ranks agree. */
+PetscErrorCode MemoryBeginSolve(Memory *memory, Operator *op, Pool *pool, const Settings *settings)
+{
+  const Signature *last = &memory->signature;
+  Signature        now;
+
+  PetscFunctionBegin;
+  if (memory->changes != (PetscScalar)0) memory->suspect = PETSC_TRUE; /* the last solve may have had no run */
+  memory->op      = op;
+  memory->pool    = pool;
+  memory->use     = (Use){.aid = KEPT_KINDS};
+  memory->changes = 0;
+  memory->on      = PETSC_FALSE;
+  if (!settings->recycle || op->ksp->normtype == KSP_NORM_NONE) PetscFunctionReturn(last->matrix ? MemoryReset(memory) : PETSC_SUCCESS);
+
+  PetscCall(Sign(op, settings, &now));
+  memory->detours = memory->solves && now.transposed != last->transposed ? memory->detours + 1 : 0;
+  if (memory->detours == 1) PetscFunctionReturn(MemoryShelve(memory, KEPT_PAIRS, 0));
+  if (!AreAkin(&now, last)) PetscCall(MemoryReset(memory));
+  if (memory->solves) {
+    const PetscBool same =
+        (PetscBool)(now.matrix == last->matrix && now.state == last->state && SetUpsAgree(now.setUp, last->setUp) && now.nullSpace == last->nullSpace);
+
+    PetscCall(SweepTally(op->sweep, same ? 0 : 1, &memory->changes));
+  }
+  memory->signature = now;
+  memory->on        = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Before the first run */
+PetscErrorCode MemoryReview(Memory *memory, const Residual *residual)
+{
+  Shelf *const shelves = memory->shelves;
+
+  PetscFunctionBegin;
+  if (memory->changes != (PetscScalar)0) memory->suspect = PETSC_TRUE;
+  memory->changes = 0;
+  if (residual->scale != 1) memory->on = PETSC_FALSE; /* inner products with kept vectors could overflow */
+  if (!memory->on || memory->suspect || memory->op->cost.shellMatrix) PetscCall(MemoryShelve(memory, KEPT_PAIRS, 0));
+  if (shelves[KEPT_LESSON].count) {
+    const Shelf old = shelves[KEPT_CORRECTION];
+
+    shelves[KEPT_CORRECTION] = shelves[KEPT_LESSON];
+    shelves[KEPT_LESSON]     = old;
+    PetscCall(MemoryShelve(memory, KEPT_LESSON, 0));
+  }
+  memory->use.pairs          = shelves[KEPT_PAIRS].count;
+  memory->use.productsBefore = memory->op->products;
+  memory->use.startNorm      = residual->norms.own;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* B has proved to be another one, or is taken to be */
+PetscErrorCode MemoryNoteChange(Memory *memory)
+{
+  PetscFunctionBegin;
+  if (!memory->wait) memory->upsets++;
+  memory->wait    = FIRST_WAIT << PetscMin(memory->upsets - 1, 10);
+  memory->suspect = PETSC_FALSE;
+  PetscCall(MemoryShelve(memory, KEPT_COLUMNS, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void MemoryNoteNoChange(Memory *memory)
+{
+  memory->suspect = PETSC_FALSE;
+}
+
+/* Earlier solutions lowered the residual by the gain, to this norm. If they fail to as often as there are of them, they rest. */
+void MemoryNoteGuess(Memory *memory, PetscInt toKeep, PetscReal gain, PetscReal norm)
+{
+  Probation *const probation = &memory->guessing;
+
+  memory->use.toKeep         = toKeep;
+  memory->use.gain           = gain;
+  memory->use.solutions      = gain > 1 ? memory->shelves[KEPT_SOLUTIONS].count : 0;
+  memory->use.productsBefore = memory->op->products;
+  memory->use.startNorm      = norm;
+  if (probation->rest) ProbationNoteRest(probation, NULL);
+  else if (gain > 2) probation->uses = 0;
+  else if (++probation->uses > toKeep + 2) ProbationFail(probation);
+  if (probation->rest) memory->use.toKeep = 0;
+}
+
+void MemoryUse(Memory *memory, Kept aid, PetscReal price, PetscInt deadline)
+{
+  memory->use.aid      = aid;
+  memory->use.aidSize  = memory->shelves[aid].count - (aid == KEPT_COLUMNS ? 1 : 0);
+  memory->use.price    = price;
+  memory->use.deadline = deadline;
+}
+
+/* Whether the run with an aid has taken too long. That is said once. */
+PetscBool MemoryGivesUp(Memory *memory)
+{
+  if (!memory->use.deadline || memory->op->products < memory->use.deadline) return PETSC_FALSE;
+  memory->use.deadline  = 0;
+  memory->use.abandoned = PETSC_TRUE;
+  return PETSC_TRUE;
+}
+
+/* A later run of a solve has no aid, and cannot trust pairs that may be what made the last one drift */
+PetscErrorCode MemoryRestart(Memory *memory)
+{
+  PetscFunctionBegin;
+  memory->use.deadline = 0;
+  PetscCall(MemoryShelve(memory, KEPT_PAIRS, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Judge(Memory *memory, const Residual *residual, PetscBool converged)
+{
+  const Use      *use = &memory->use;
+  const PetscReal gain =
+      use->startNorm / PetscMax(residual->norms.own > 0 ? residual->norms.own : memory->op->ksp->rnorm, PETSC_MACHINE_EPSILON * use->startNorm);
+  const Effort    effort = {(PetscReal)(memory->op->products - use->productsBefore - 1), PetscLog10Real(gain)};
+  const PetscBool aided  = (PetscBool)(use->aid < AIDS);
+
+  PetscFunctionBegin;
+  if (aided && (use->abandoned || !converged)) ProbationFail(&memory->probations[use->aid]);
+  else if (converged && effort.products > 0 && effort.digits > 0) {
+    if (aided) ProbationNoteUse(&memory->probations[use->aid], (Effort){use->price * effort.products, effort.digits}, memory->plain);
+    else {
+      if (memory->probations[KEPT_COLUMNS].doubted || memory->probations[KEPT_CORRECTION].doubted) memory->plain = (Effort){0};
+      EffortAdd(&memory->plain, effort);
+    }
+    for (int aid = 0; aid < AIDS; aid++)
+      if (aid != (int)use->aid) ProbationNoteRest(&memory->probations[aid], aided ? NULL : &memory->plain);
+  }
+  for (int aid = 0; aid < AIDS; aid++) {
+    if (memory->probations[aid].rest <= 1 || !memory->shelves[aid].count) continue;
+    PetscCall(PetscInfo(memory->op->ksp, "The kept %s did not pay, and will rest for %" PetscInt_FMT " solves\n",
+                        aid == KEPT_COLUMNS ? "columns" : "correction", memory->probations[aid].rest));
+    PetscCall(MemoryShelve(memory, (Kept)aid, 0));
+    if (aid == KEPT_CORRECTION) PetscCall(MemoryShelve(memory, KEPT_LESSON, 0));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode KeepSolution(Memory *memory, const Residual *residual)
+{
+  const KSP    ksp   = memory->op->ksp;
+  Shelf *const shelf = &memory->shelves[KEPT_SOLUTIONS];
+
+  PetscFunctionBegin;
+  PetscCall(MemoryShelve(memory, KEPT_SOLUTIONS, residual->vector && residual->scale == 1 ? PetscMin(shelf->count + 1, memory->use.toKeep) : 0));
+  if (shelf->count) PetscCall(GuessRecord(&memory->guess, shelf, memory->op->sweep, ksp->vec_sol, ksp->vec_rhs, residual->plain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* After a solve that had a run. One that failed leaves nothing but its verdict on the aid. */
+PetscErrorCode MemoryEndSolve(Memory *memory, const Residual *residual, PetscBool converged)
+{
+  PetscFunctionBegin;
+  if (!memory->on) PetscFunctionReturn(MemoryShelve(memory, KEPT_PAIRS, 0));
+  if (memory->suspect) PetscCall(MemoryNoteChange(memory));
+  else if (memory->wait) memory->wait--;
+  PetscCall(Judge(memory, residual, converged));
+  if (!converged || memory->op->scale != 1) PetscFunctionReturn(ClearShelves(memory));
+  memory->solves = PetscMin(memory->solves, PETSC_MAX_INT - 1) + 1;
+  PetscCall(KeepSolution(memory, residual));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MemoryView(const Memory *memory, PetscViewer viewer)
+{
+  const Use   *use     = &memory->use;
+  const Shelf *shelves = memory->shelves;
+
+  PetscFunctionBegin;
+  if (!memory->solves) PetscFunctionReturn(PetscViewerASCIIPrintf(viewer, "  recycling, with nothing kept\n"));
+  PetscCall(PetscViewerASCIIPrintf(viewer,
+                                   "  recycling after %" PetscInt_FMT " solves, kept: %" PetscInt_FMT " solutions, %" PetscInt_FMT
+                                   " columns, a correction of rank %" PetscInt_FMT ", %" PetscInt_FMT " pairs\n",
+                                   memory->solves, shelves[KEPT_SOLUTIONS].count, PetscMax(shelves[KEPT_COLUMNS].count - 1, 0),
+                                   shelves[shelves[KEPT_LESSON].count ? KEPT_LESSON : KEPT_CORRECTION].count, shelves[KEPT_PAIRS].count));
+  if (use->solutions)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " earlier solutions, which lowered the residual %.3g times\n", use->solutions,
+                                     (double)use->gain));
+  if (use->aid < AIDS)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " %s%s\n", use->aidSize,
+                                     use->aid == KEPT_COLUMNS ? "kept columns" : "pairs of the correction", use->abandoned ? ", and gave them up" : ""));
+  if (use->pairs) PetscCall(PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " kept pairs\n", use->pairs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

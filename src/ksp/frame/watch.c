@@ -1,0 +1,45 @@
+#include "watch.h"
+
+/* Solves of the first rest, and uses before the first check. Each later one is four times as long. */
+#define FIRST_REST  4
+#define FIRST_CHECK 24
+
+/* 0 if unknown */
+PetscReal EffortPerDigit(Effort effort)
+{
+  return effort.digits > 0 ? effort.products / effort.digits : 0;
+}
+
+void EffortAdd(Effort *sum, Effort effort)
+{
+  sum->products = sum->products / 2 + effort.products;
+  sum->digits   = sum->digits / 2 + effort.digits;
+}
+
+static PetscInt Lengthened(PetscInt first, PetscInt times)
+{
+  return first << (2 * PetscMin(times, 5));
+}
+
+void ProbationFail(Probation *probation)
+{
+  *probation = (Probation){.rest = Lengthened(FIRST_REST, probation->failures), .failures = probation->failures + 1};
+}
+
+/* An aid that seems to do harm may only have met harder systems, and one that seems to help easier ones. A solve without it tells. */
+void ProbationNoteUse(Probation *probation, Effort effort, Effort plain)
+{
+  EffortAdd(&probation->effort, effort);
+  probation->uses++;
+  probation->doubted = (PetscBool)(EffortPerDigit(probation->effort) > (probation->uses > 1 ? 1 : (PetscReal)1.2) * EffortPerDigit(plain) ||
+                                   probation->uses >= Lengthened(FIRST_CHECK, probation->passes));
+  probation->rest    = probation->doubted ? 1 : 0;
+}
+
+/* After a solve without the aid. plain is NULL if that had another. */
+void ProbationNoteRest(Probation *probation, const Effort *plain)
+{
+  if (!probation->doubted) probation->rest = PetscMax(probation->rest - 1, 0);
+  else if (plain && EffortPerDigit(probation->effort) >= EffortPerDigit(*plain)) ProbationFail(probation);
+  else if (plain) *probation = (Probation){.failures = probation->failures, .passes = probation->passes + 1};
+}
