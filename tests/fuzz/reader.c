@@ -22,15 +22,15 @@ static void CheckEntries(const Entries *entries)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
   static FILE *file;
-  char         path[64];
   Contents     contents;
   Refusal      refusal;
 
-  if (!file) file = tmpfile();
+  /* run.sh links input.info to it, so the same bytes also reach the reader of that file */
+  if (!file) file = fopen("input", "w");
   Require(file && pwrite(fileno(file), data, size, 0) == (ssize_t)size && ftruncate(fileno(file), (off_t)size) == 0);
-  (void)snprintf(path, sizeof(path), "/dev/fd/%d", fileno(file));
-  if (ContentsRead(path, &contents, &refusal)) {
+  if (ContentsRead("input", &contents, &refusal)) {
     Require(contents.matrix.rows > 0 || contents.vector.rows > 0);
+    Require(contents.blockSize > 0 && contents.matrix.rows % contents.blockSize == 0);
     CheckEntries(&contents.matrix);
     CheckEntries(&contents.vector);
   } else {

@@ -34,6 +34,10 @@ printf '%s\n' title '4 1 1 1 1' 'RSA 2 2 3 0' '(3I1) (3I2) (1P,3D7.1) (2F2.0)' '
 iconv -f UTF-8 -t UTF-16 "$seeds/general" >"$seeds/wide"
 gzip <"$seeds/general" >"$seeds/gzip"
 "$BUILD/bin/kspshadow" solve gallery:tilted:m=2 -viewer_binary_skip_info -ksp_view_mat "binary:$seeds/binary" -ksp_view_rhs "binary:$seeds/binary::append" >/dev/null
+# The reader stops at the second matrix, so text may follow it
+{ cat "$seeds/binary" "$seeds/binary" && echo ' -a_matload_block_size 2,2'; } >"$seeds/binary-info"
 
-exec "$folder/reader" -max_total_time="${FUZZ_SECONDS:-60}" -timeout=10 -malloc_limit_mb=256 -dict=tests/fuzz/reader.dict \
-  -artifact_prefix="$folder/" "$folder/corpus" "$seeds"
+dictionary=$PWD/tests/fuzz/reader.dict
+cd "$folder"
+ln -sf input input.info
+exec ./reader -max_total_time="${FUZZ_SECONDS:-60}" -timeout=10 -malloc_limit_mb=256 -dict="$dictionary" corpus seeds
