@@ -90,7 +90,7 @@ static PetscErrorCode EndOutermostSolve(KSP ksp)
   PetscFunctionBegin;
   PetscCall(PetscTime(&now));
   if (state.tally) state.tally->counts.seconds += now - state.start - state.setupSeconds;
-  if (state.leads) {
+  if (state.tally && state.leads) {
     state.tally->counts.iterations += ksp->its;
     state.tally->counts.failed += ksp->reason < 0;
   }

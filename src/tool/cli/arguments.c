@@ -133,7 +133,7 @@ static void CheckProgram(Arguments *arguments)
     const char *value = arguments->petsc[i + 1];
 
     if (!IsTypeOption(arguments, arguments->petsc[i])) continue;
-    if (!value || IsOption(value)) Mistake(arguments, "%s needs a value", arguments->petsc[i]);
+    if (i + 1 == arguments->petscCount || IsOption(value)) Mistake(arguments, "%s needs a value", arguments->petsc[i]);
     else if (strchr(value, ':')) Mistake(arguments, "give the parameters of '%s' as options, as in: -ksp_type idrs -ksp_idrs_s 8", value);
   }
 }

@@ -39,6 +39,6 @@ const char *FateName(Fate fate);
 void StandingsRank(Standings *standings);
 void StandingsReport(const Standings *standings);
 /* A RecordSource */
-void StandingsRecord(Record *record, const void *standings, int index);
+void StandingsRecord(Record *record, const void *context, int index);
 
 #endif
