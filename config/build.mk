@@ -13,10 +13,14 @@ TEST_PROGRAMS  := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/t[0-9]*.c))
 BENCH_PROGRAMS := $(patsubst benchmarks/%.c,$(BUILD)/bench/%,$(wildcard benchmarks/*.c))
 PLOT_HEADER    := $(if $(wildcard src/tool/cli/plot.py),$(BUILD)/obj/plotscript.h)
 
+# Newer GCCs leave some sums in loops unfused, and then a result would depend on which loop of a kernel computes it
+FUSE_ALL  := --param=avoid-fma-max-bits=0
+FMA_FLAGS := -ffp-contract=fast $(if $(CC),$(call probe,$(CC) -Werror $(FUSE_ALL) -fsyntax-only -x c /dev/null 2>/dev/null && echo $(FUSE_ALL)))
+
 # PETSc is a system header here, so that its own warnings are not ours
 SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Iinclude -Iconfig -Isrc/tool -Itests/support -Ibenchmarks/support -I$(BUILD)/obj \
                 $(patsubst -I%,-isystem %,$(PETSC_CFLAGS) $(MPI_CFLAGS)) $(if $(ZLIB_LIBS),-DKSPSHADOW_HAVE_ZLIB) $(CPPFLAGS)
-COMPILE      := $(CC) $(SOURCE_FLAGS) -fPIC -fno-semantic-interposition -ffp-contract=fast $(CFLAGS)
+COMPILE      := $(CC) $(SOURCE_FLAGS) -fPIC -fno-semantic-interposition $(FMA_FLAGS) $(CFLAGS)
 LINK         := $(CC) $(CFLAGS) $(LDFLAGS)
 
 # Before 1.0 a minor release may change the interface. A wheel cannot hold symbolic links, so there the library has one name.
