@@ -1,5 +1,5 @@
 /* How a kernel goes through a sweep: its tiles, the length of its blocks, and whether it prefetches. A plan changes the speed, and no bit of a result. */
-#include <kspshadow/private/sweep.h>
+#include "kernels.h"
 
 /* Fewer operands in common do not repay the shorter strips of a tile */
 #define LEAST_SHARED 4
@@ -86,6 +86,16 @@ static void GatherProjections(Sweep *sweep)
   }
 }
 
+/* AMD's processors with AVX2 follow a few streams best by themselves, if each is touched often */
+static inline PetscBool FollowsStreams(void)
+{
+#if defined(HAVE_X86_KERNELS)
+  return (PetscBool)(__builtin_cpu_is("amd") && !__builtin_cpu_supports("avx512f"));
+#else
+  return PETSC_FALSE;
+#endif
+}
+
 /*
   Long blocks have the least overhead, and let a wide operation follow a few streams at a time. Short ones keep all the streams of a narrow
   sweep going while it computes. Tiles of combinations lie between, since they want their sources to stay in the nearest caches.
@@ -102,7 +112,11 @@ void SweepPlan(Sweep *sweep, size_t rows)
     work += op->count * op->tile.height;
     if (op->kind == SWEEP_COMBINE && op->tile.height > 1) tiledWork += op->count * op->tile.height;
   }
-  sweep->cold = (PetscBool)(bytes * (size_t)sweep->stored >= COLD_STORAGE);
-  if (2 * tiledWork > work) sweep->block = 256;
-  else sweep->block = bytes >= LONG_VECTOR && widest <= SWEEP_STREAMS + 2 ? 128 : 2048;
+
+  const PetscBool streaming = (PetscBool)(bytes >= LONG_VECTOR && widest <= SWEEP_STREAMS + 2), unaided = (PetscBool)(streaming && FollowsStreams());
+
+  sweep->cold = (PetscBool)(!unaided && bytes * (size_t)sweep->stored >= COLD_STORAGE);
+  if (unaided) sweep->block = 64;
+  else if (2 * tiledWork > work) sweep->block = 256;
+  else sweep->block = streaming ? 128 : 2048;
 }
