@@ -33,6 +33,15 @@ run mpi 1 "$tmp/convection" -ksp_max_it 3
 is "$(field reason)" DIVERGED_ITS "convection fails in three iterations"
 like "$(field advice)" '[a-z]+ [a-z]+' "convection then gives advice"
 
+for ranks in 1 2; do
+  run mpi $ranks "$tmp/sequence" -malloc_dump
+  is "$status" 0 "sequence runs on $ranks ranks" || diag "$err"
+  below "$(field difference)" 1e-6 "sequence ends at the same solution with and without memory"
+  without=$(field 'products without')
+  below "$(field 'products with memory')" $((${without:-0} * 9 / 10)) "and the memory saves over a tenth of the products"
+  unlike "$out" '^\[ *[0-9]+\] *[0-9]+ bytes' "sequence leaks nothing"
+done
+
 # The errors of these two are the discretisation's
 solves newton 4e-3 2 "$tmp/newton"
 solves "matrix-free newton" 4e-3 1 "$tmp/newton" -snes_mf_operator

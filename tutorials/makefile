@@ -12,7 +12,7 @@ PACKAGE_FLAGS = $(call kspshadow,--cflags --libs)
 unchanged: PACKAGE_FLAGS = $(call kspshadow,--variable=petsc_cflags) $(call kspshadow,--variable=petsc_libs)
 
 .PHONY: all clean
-all: unchanged convection newton helmholtz
+all: unchanged convection sequence newton helmholtz
 
 %: %.c
 	$(CC) $(CFLAGS) $(LDFLAGS) $< $(PACKAGE_FLAGS) -o $@
@@ -21,4 +21,4 @@ all: unchanged convection newton helmholtz
 	$(FC) $(FFLAGS) $(LDFLAGS) $< $(PACKAGE_FLAGS) -o $@
 
 clean:
-	rm -f unchanged convection newton helmholtz fortran
+	rm -f unchanged convection sequence newton helmholtz fortran

@@ -64,6 +64,18 @@ class Facts(unittest.TestCase):
         ksp.solve(b, x)
         self.assertIsNone(kspshadow.true_residual_norm(ksp))
 
+    def test_forget_makes_the_next_solve_that_of_a_new_ksp(self) -> None:
+        ksp, x, b = make_solver("shadow")
+        ksp.solve(b, x)
+        first, products = x.copy(), kspshadow.products(ksp)
+        for _ in range(3):
+            ksp.solve(b, x)
+        self.assertLess(kspshadow.products(ksp), products / 2)
+        kspshadow.forget(ksp)
+        ksp.solve(b, x)
+        self.assertEqual(kspshadow.products(ksp), products)
+        self.assertTrue(x.equal(first))
+
     def test_wrong_arguments(self) -> None:
         ksp, x, _ = make_solver("gmres")
         self.assertRaisesRegex(ValueError, "type gmres", kspshadow.products, ksp)
