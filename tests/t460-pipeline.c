@@ -105,7 +105,10 @@ static PetscErrorCode CheckSameIterates(const char solver[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Rounding moves the count of a single solve by some per cent, so each count is the sum over three shadow spaces */
+/*
+  Within 10%, beside the one product by which a pipeline is ahead when its solve ends.
+  Rounding moves the count of a single solve by some per cent, so each count is the sum over three shadow spaces.
+*/
 static PetscErrorCode CheckProducts(const char solver[])
 {
   static const struct {
@@ -135,8 +138,8 @@ static PetscErrorCode CheckProducts(const char solver[])
       products[i % 2] += o.products;
       unsolved += !Claimed(&o) || !(o.error < 1e-5);
     }
-    Expect(!unsolved && 10 * products[1] <= 11 * products[0], "%s, case %d: %d products and, pipelined, %d; %d unsolved", solver, (int)c, (int)products[0],
-           (int)products[1], (int)unsolved);
+    Expect(!unsolved && 10 * (products[1] - 3) <= 11 * products[0], "%s, case %d: %d products and, pipelined, %d; %d unsolved", solver, (int)c,
+           (int)products[0], (int)products[1], (int)unsolved);
     PetscCall(SmallDestroy(&system));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
