@@ -106,7 +106,7 @@ static PetscErrorCode CheckSameIterates(const char solver[])
 }
 
 /*
-  Within 10%, beside the one product by which a pipeline is ahead when its solve ends.
+  Within 10%. In a short solve the plain form of shadow is mostly GMRES, which needs fewer products than IDR(s), so there it is 20%.
   Rounding moves the count of a single solve by some per cent, so each count is the sum over three shadow spaces.
 */
 static PetscErrorCode CheckProducts(const char solver[])
@@ -138,7 +138,9 @@ static PetscErrorCode CheckProducts(const char solver[])
       products[i % 2] += o.products;
       unsolved += !Claimed(&o) || !(o.error < 1e-5);
     }
-    Expect(!unsolved && 10 * (products[1] - 3) <= 11 * products[0], "%s, case %d: %d products and, pipelined, %d; %d unsolved", solver, (int)c,
+    const PetscInt percent = !strcmp(solver, KSPSHADOW) && products[0] < 3 * 100 ? 120 : 110;
+
+    Expect(!unsolved && 100 * products[1] <= percent * products[0], "%s, case %d: %d products and, pipelined, %d; %d unsolved", solver, (int)c,
            (int)products[0], (int)products[1], (int)unsolved);
     PetscCall(SmallDestroy(&system));
   }
