@@ -179,11 +179,10 @@ PetscErrorCode MemoryRestart(Memory *memory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Judge(Memory *memory, const Residual *residual, PetscBool converged)
+static PetscErrorCode Judge(Memory *memory, PetscReal target, PetscBool converged)
 {
-  const Use      *use = &memory->use;
-  const PetscReal gain =
-      use->startNorm / PetscMax(residual->norms.own > 0 ? residual->norms.own : memory->op->ksp->rnorm, PETSC_MACHINE_EPSILON * use->startNorm);
+  const Use      *use    = &memory->use;
+  const PetscReal gain   = use->startNorm / PetscMax(target, PETSC_MACHINE_EPSILON * use->startNorm);
   const Effort    effort = {(PetscReal)(memory->op->products - use->productsBefore - 1), PetscLog10Real(gain)};
   const PetscBool aided  = (PetscBool)(use->aid < AIDS);
 
@@ -219,14 +218,14 @@ static PetscErrorCode KeepSolution(Memory *memory, const Residual *residual)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* After a solve that had a run. One that failed leaves nothing but its verdict on the aid. */
-PetscErrorCode MemoryEndSolve(Memory *memory, const Residual *residual, PetscBool converged)
+/* After a solve that had a run, whose target is 0 if unknown. One that failed leaves nothing but its verdict on the aid. */
+PetscErrorCode MemoryEndSolve(Memory *memory, const Residual *residual, PetscReal target, PetscBool converged)
 {
   PetscFunctionBegin;
   if (!memory->on) PetscFunctionReturn(MemoryShelve(memory, KEPT_PAIRS, 0));
   if (memory->suspect) PetscCall(MemoryNoteChange(memory));
   else if (memory->wait) memory->wait--;
-  PetscCall(Judge(memory, residual, converged));
+  PetscCall(Judge(memory, PetscMax(target, memory->op->ksp->rnorm), converged));
   if (!converged || memory->op->scale != 1) PetscFunctionReturn(ClearShelves(memory));
   memory->solves = PetscMin(memory->solves, PETSC_MAX_INT - 1) + 1;
   PetscCall(KeepSolution(memory, residual));

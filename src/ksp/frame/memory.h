@@ -66,7 +66,7 @@ void           MemoryNoteGuess(Memory *, PetscInt toKeep, PetscReal gain, PetscR
 void           MemoryUse(Memory *, Kept, PetscReal price, PetscInt deadline);
 PetscBool      MemoryGivesUp(Memory *);
 PetscErrorCode MemoryRestart(Memory *);
-PetscErrorCode MemoryEndSolve(Memory *, const Residual *, PetscBool converged);
+PetscErrorCode MemoryEndSolve(Memory *, const Residual *, PetscReal target, PetscBool converged);
 PetscErrorCode MemoryView(const Memory *, PetscViewer);
 PetscErrorCode MemoryReset(Memory *);
 

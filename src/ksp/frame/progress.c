@@ -43,9 +43,16 @@ void ProgressWeigh(Progress *progress)
 void ProgressStart(Progress *progress, PetscBool stalled)
 {
   progress->rnorm = progress->peak = OwnNorm(progress) * progress->solution->iterate->scale;
+  progress->margin                 = 1;
   progress->halt                   = HALT_NONE;
   progress->mark.open              = PETSC_FALSE;
   progress->gap                    = stalled ? (PetscReal)0.9 * progress->target : 0;
+}
+
+/* Only under a test whose tolerance the frame knows */
+void ProgressSetMargin(Progress *progress, PetscReal margin)
+{
+  if (progress->target > 0) progress->margin = margin;
 }
 
 void ProgressHalt(Progress *progress, Halt halt, const char detail[])
@@ -191,6 +198,7 @@ static PetscErrorCode GoOnOrRestart(Progress *progress, PetscReal recurrenceNorm
   const PetscReal norm = progress->excess * OwnNorm(progress), ratio = recurrenceNorm / norm, gap = norm * PetscSqrtReal(PetscMax(1 - ratio * ratio, 0));
 
   PetscFunctionBegin;
+  progress->margin = 1;
   if (TrueNorm(progress) <= progress->target) progress->target = 0; /* the test wants more iterations, so only it knows when to stop */
   else if (ProgressIsInconsistent(progress, PETSC_FALSE) || !(gap < (PetscReal)0.8 * progress->target)) progress->halt = HALT_DRIFT;
   else if (norm <= progress->target) AimLower(progress);
@@ -224,6 +232,8 @@ static PetscErrorCode Trust(Progress *progress, PetscReal norm)
   PetscFunctionBegin;
   ksp->its++;
   PetscCall(Report(progress, norm));
+  if (ClaimsTolerance(ksp->reason) && progress->margin > 1 && norm * progress->margin > progress->target && ksp->its < ksp->max_it)
+    ksp->reason = KSP_CONVERGED_ITERATING;
   if (!ClaimsTolerance(ksp->reason) || !ProgressIsVerifying(progress)) PetscFunctionReturn(PETSC_SUCCESS);
   ksp->reason = KSP_CONVERGED_ITERATING;
   PetscCall(ProgressCommit(progress, PETSC_TRUE, &accepted));
@@ -266,7 +276,7 @@ static PetscErrorCode CloseMark(Progress *progress)
   if (ksp->its == progress->leaps) progress->sudden = (PetscBool)(100 * Unscaled(progress, norm) < solution->residual->initial.own);
   norm     = Unscaled(progress, norm) * progress->excess;
   estimate = progress->gap > 0 ? (PetscReal)hypot((double)norm, (double)progress->gap) : norm;
-  met      = (PetscBool)(estimate <= progress->target);
+  met      = (PetscBool)(estimate * progress->margin <= progress->target);
   if (progress->mark.half && !met && !noise) PetscFunctionReturn(PETSC_SUCCESS);
   if (ProgressIsVerifying(progress) && (met || noise)) PetscCall(Verify(progress, norm, noise));
   else PetscCall(Trust(progress, estimate));

@@ -30,6 +30,7 @@ typedef struct {
   Solution       *solution;
   PetscReal       target; /* the tolerance in the caller's units; 0 if only the convergence test knows it */
   PetscReal       excess; /* the tested norm is taken to be so many times the recurrence's */
+  PetscReal       margin; /* the run aims so many times lower than the target */
   PetscInt        earlyReductions;
   PetscInt        leaps;  /* iterations of ProgressLeap() */
   PetscBool       sudden; /* the first iteration of the method had gained two digits, or there was none */
@@ -63,6 +64,7 @@ void           ProgressPrepare(Progress *, const Settings *, Solution *);
 PetscErrorCode ProgressReportFirst(Progress *);
 void           ProgressWeigh(Progress *);
 void           ProgressStart(Progress *, PetscBool stalled);
+void           ProgressSetMargin(Progress *, PetscReal);
 void           ProgressHalt(Progress *, Halt, const char detail[]);
 PetscErrorCode ProgressCommit(Progress *, PetscBool measure, PetscBool *accepted);
 PetscErrorCode ProgressTestAfterRun(Progress *);

@@ -9,6 +9,13 @@
 /* Products that earlier solutions must promise to save: checking them takes one, and their vector work nearly another */
 #define LEAST_SAVING 2
 
+/*
+  Like systems leave like errors, which cancel in the differences that a time stepper takes for its error estimate. Under a correction
+  that changes they do not, so such a solve gains this share of its digits in addition, up to this factor.
+*/
+#define MARGIN_SHARE 0.125
+#define MOST_MARGIN  4
+
 Recall RunRecall(Run *run)
 {
   const Runner   *runner = run->runner;
@@ -101,7 +108,10 @@ PetscErrorCode RunUse(Run *run, Kept aid, PetscReal price)
 
   PetscFunctionBegin;
   MemoryUse(memory, aid, price, runner->op.products + (PetscInt)PetscMin(PATIENCE * usual + 20, Allowance(run)) + 1);
-  if (aid == KEPT_CORRECTION) OperatorSetCorrection(&runner->op, &memory->shelves[aid]);
+  if (aid == KEPT_CORRECTION) {
+    OperatorSetCorrection(&runner->op, &memory->shelves[aid]);
+    ProgressSetMargin(&runner->progress, PetscClipInterval(PetscPowReal(RunNorm(run) / RunStatus(run).target, (PetscReal)MARGIN_SHARE), 1, MOST_MARGIN));
+  }
   PetscCall(PetscInfo(run->ksp, "Using %" PetscInt_FMT " %s, where %.0f products are expected without them\n", memory->use.aidSize,
                       aid == KEPT_COLUMNS ? "kept columns" : "pairs of the correction", (double)RunRecall(run).expected));
   PetscFunctionReturn(PETSC_SUCCESS);

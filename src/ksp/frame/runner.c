@@ -166,7 +166,7 @@ PetscErrorCode RunnerRemember(Runner *runner, PetscBool converged)
 {
   PetscFunctionBegin;
   RunGiveBack(&runner->run);
-  if (runner->runs) PetscCall(MemoryEndSolve(&runner->memory, &runner->residual, converged));
+  if (runner->runs) PetscCall(MemoryEndSolve(&runner->memory, &runner->residual, runner->progress.target, converged));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
