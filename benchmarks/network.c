@@ -124,11 +124,11 @@ static const Problem problems[] = {
 };
 
 /* The rivals, and then ours */
-static const char *const solvers[] = {
-    KSPBCGS, KSPIBCGS, KSPPIPEBCGS, KSPFBCGSR, KSPGMRES, KSPPGMRES, KSPSHADOW, "shadow:pipeline=true", KSPSHADOW_IDRS, "idrs:pipeline=true"};
+static const char *const solvers[] = {KSPBCGS,   KSPIBCGS,  "ibcgs:lag_norm=true",  KSPPIPEBCGS,    KSPFBCGSR,           KSPGMRES,
+                                      KSPPGMRES, KSPSHADOW, "shadow:pipeline=true", KSPSHADOW_IDRS, "idrs:pipeline=true"};
 
 enum {
-  RIVALS  = 6,
+  RIVALS  = 7,
   SOLVERS = PETSC_STATIC_ARRAY_LENGTH(solvers)
 };
 

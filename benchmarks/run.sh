@@ -189,6 +189,13 @@ part_network() {
   "$python" benchmarks/network.py "$results/network.tsv"
 }
 
+# Replaces the last section of the manual's page
+part_network-page() {
+  part_network | tee "$results/network.md"
+  { sed '/^## Results$/q' docs/networks.md && echo && cat "$results/libraries.md" && sed 1d "$results/network.md"; } >"$results/networks.md"
+  mv "$results/networks.md" docs/networks.md
+}
+
 part_papers() {
   printf '## Figures of the papers\n\n'
   "$programs/papers" -seeds 1 ${MATRICES:+-matrices "$MATRICES"}
