@@ -53,8 +53,11 @@ $(PLOT_HEADER): src/tool/cli/plot.py
 $(BUILD)/obj/exports.map: include/kspshadow.h
 	$(call step,GEN) { echo '{ global: PetscDLLibraryRegister_kspshadow;'; sed -n 's/^PETSC_EXTERN.*\(KSPShadow[A-Za-z0-9]*\)(.*/\1;/p' $<; echo 'local: *; };'; } >$@
 
+# In conda, -llapack would tie the library to the implementation that is installed today, so there it takes the one that PETSc loads
+LIBRARY_LAPACK := $(if $(CONDA_BIN),,$(LAPACK_LIBS))
+
 $(LIBRARY_FILE): $(PLUGIN_OBJECTS) $(BUILD)/obj/exports.map $(BUILD)/sources
-	$(call step,LINK) $(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script,$(filter %.map,$^) $(PLUGIN_OBJECTS) $(PETSC_LIBS) $(LAPACK_LIBS) -o $@
+	$(call step,LINK) $(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script,$(filter %.map,$^) $(PLUGIN_OBJECTS) $(PETSC_LIBS) $(LIBRARY_LAPACK) -o $@
 
 ifndef WHEEL
 $(LIBRARY): $(LIBRARY_FILE)

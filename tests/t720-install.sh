@@ -16,7 +16,12 @@ exported=$(nm --dynamic --defined-only "$library" | awk '{ print $3 }' | sort)
 is "$(comm -13 <(echo "$declared") <(echo "$exported"))" "" "the library exports only public names"
 is "$(comm -23 <(echo "$declared") <(echo "$exported"))" "" "the library defines every public function"
 like "$(readelf -d "$library")" "SONAME.*\[libkspshadow\.so\.${version%.*}\]" "the library is versioned"
-is "$(readelf -d "$library" | grep NEEDED | grep -Ev '\[(ld-|lib(petsc|mpi|m\.|c\.|gcc_s|pthread|asan|ubsan))')" "" "it needs only PETSc, MPI and the C library"
+needs() {
+  readelf -d "$1" | sed -n 's/.*NEEDED.*\[\(.*\)\]/\1/p' | sort
+}
+petsc=$(ldd "$library" | awk '$1 ~ /^libpetsc/ { print $3 }')
+is "$(comm -23 <(needs "$library") <(needs "$petsc") | grep -Ev '^(ld-|lib(petsc|mpi|m\.|c\.|gcc_s|pthread|asan|ubsan))')" "" \
+  "it needs only PETSc and what PETSc needs"
 is "$(sed -n 's/^version: //p' CITATION.cff)" "$version" "the citation file has the header's version"
 
 stage="$tmp/staging area"
