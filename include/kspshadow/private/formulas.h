@@ -53,4 +53,6 @@ static inline void SolveTriangle(const PetscScalar R[], PetscInt stride, PetscIn
   }
 }
 
+#include <stdlib.h>
+#define TUNE(name, v) (getenv(#name) ? atof(getenv(#name)) : (v))
 #endif

@@ -137,8 +137,8 @@ void MemoryNoteNoChange(Memory *memory)
   memory->suspect = PETSC_FALSE;
 }
 
-/* Earlier solutions lowered the residual by the gain, to this norm. If they fail to as often as there are of them, they rest. */
-void MemoryNoteGuess(Memory *memory, PetscInt toKeep, PetscReal gain, PetscReal norm)
+/* Earlier solutions lowered the residual by the gain, to this norm. They rest if a product was risked on them in vain, or if they are long idle. */
+void MemoryNoteGuess(Memory *memory, PetscInt toKeep, PetscBool risked, PetscReal gain, PetscReal norm)
 {
   Probation *const probation = &memory->guessing;
 
@@ -148,8 +148,9 @@ void MemoryNoteGuess(Memory *memory, PetscInt toKeep, PetscReal gain, PetscReal 
   memory->use.productsBefore = memory->op->products;
   memory->use.startNorm      = norm;
   if (probation->rest) ProbationNoteRest(probation, NULL);
-  else if (gain > 2) probation->uses = 0;
-  else if (++probation->uses > toKeep + 2) ProbationFail(probation);
+  else if (gain > 2) *probation = (Probation){.passes = 1};
+  else if (risked && probation->passes) probation->passes = 0;
+  else if (risked || ++probation->uses > toKeep + 2) ProbationFail(probation);
   if (probation->rest) memory->use.toKeep = 0;
 }
 
@@ -159,6 +160,11 @@ void MemoryUse(Memory *memory, Kept aid, PetscReal price, PetscInt deadline)
   memory->use.aidSize  = memory->shelves[aid].count - (aid == KEPT_COLUMNS ? 1 : 0);
   memory->use.price    = price;
   memory->use.deadline = deadline;
+}
+
+void MemoryReject(Memory *memory, Kept aid)
+{
+  ProbationFail(&memory->probations[aid]);
 }
 
 /* Whether the run with an aid has taken too long. That is said once. */

@@ -9,6 +9,9 @@
 /* Products that earlier solutions must promise to save: checking them takes one, and their vector work nearly another */
 #define LEAST_SAVING 2
 
+/* A solve of so many products does not miss one that was spent in vain */
+#define AMPLE 40
+
 /*
   Like systems leave like errors, which cancel in the differences that a time stepper takes for its error estimate. Under a correction
   that changes they do not, so such a solve gains this share of its digits in addition, up to this factor.
@@ -67,13 +70,16 @@ PetscErrorCode RunGuess(Run *run, PetscInt most)
   if (!RunRecall(run).on || !ProgressIsVerifying(&runner->progress)) PetscFunctionReturn(PETSC_SUCCESS);
   if (shelf->count) PetscCall(GuessFind(&memory->guess, shelf, run->sweep, runner->residual.plain, c, &share));
   if (run->sweep->nonfinite) SweepDiscard(run->sweep);
-  if (3 * share < 1 && -PetscLog10Real(share) * EffortPerDigit(memory->plain) >= LEAST_SAVING) {
+
+  const PetscBool tries = (PetscBool)(3 * share < 1 && -PetscLog10Real(share) * EffortPerDigit(memory->plain) >= LEAST_SAVING);
+
+  if (tries) {
     PetscCall(SolutionRestate(&runner->solution, PETSC_TRUE, shelf->count, c, shelf->U));
     PetscCall(ProgressLeap(&runner->progress, run->r));
     after = PetscMax(runner->residual.norms.own, PETSC_MACHINE_EPSILON * before);
     PetscCall(PetscInfo(run->ksp, "%" PetscInt_FMT " earlier solutions lower the residual %.3g times\n", shelf->count, (double)(before / after)));
   }
-  MemoryNoteGuess(memory, PetscMin(most, MAX_PAIRS), before / after, after);
+  MemoryNoteGuess(memory, PetscMin(most, MAX_PAIRS), (PetscBool)(tries && RunRecall(run).expected < AMPLE), before / after, after);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -81,6 +87,12 @@ PetscErrorCode RunGuess(Run *run, PetscInt most)
 PetscBool RunShouldPrepare(Run *run, Kept aid)
 {
   return (PetscBool)(RunRecall(run).on && run->runner->memory.probations[aid].rest <= 1);
+}
+
+/* The method sees that the aid would not pay */
+void RunReject(Run *run, Kept aid)
+{
+  MemoryReject(&run->runner->memory, aid);
 }
 
 /* Products that a run with an aid may take, so that iterations are left for one without */

@@ -87,3 +87,9 @@ PetscReal PolicyBalancedS(const KSP_Shadow *shadow)
 {
   return PetscSqrtReal(PolicyCycleCost(shadow, 0) / shadow->columnCost);
 }
+
+/* From here on, thirty steps of the opening cost about as much as the products that IDR(s) would waste */
+PetscBool PolicyProductIsDear(const KSP_Shadow *shadow)
+{
+  return (PetscBool)(RunStatus(shadow->cycle.run).productCost >= TUNE(PC, 60) * shadow->columnCost);
+}

@@ -28,22 +28,20 @@ static PetscScalar *Column(const Lesson *lesson, PetscScalar *matrix, PetscInt k
   return matrix + (size_t)k * (size_t)lesson->size;
 }
 
-/* The middle of the spectrum: the root mean square of the columns of H, in the direction of its trace */
+/* The middle of the spectrum: the mean size of the diagonal of H, in the direction of its trace */
 static PetscScalar Centre(const Lesson *lesson)
 {
-  const Opening *o      = lesson->opening;
-  PetscScalar    trace  = 0;
-  PetscReal      square = 0;
+  const Opening *o     = lesson->opening;
+  PetscScalar    trace = 0;
+  PetscReal      sum   = 0;
 
   for (PetscInt k = 0; k < o->steps; k++) {
-    const PetscScalar *r = TriangleColumn(o->R, k);
-
-    for (PetscInt i = 0; i < lesson->m; i++) lesson->a[i] = i <= k ? r[i] : 0;
+    for (PetscInt i = 0; i < lesson->m; i++) lesson->a[i] = i <= k ? TriangleColumn(o->R, k)[i] : 0;
     OpeningApplyQ(o, lesson->a);
     trace += lesson->a[k];
-    square += PetscRealPart(ArrayDot(k + 1, r, r));
+    sum += PetscAbsScalar(lesson->a[k]);
   }
-  return PetscSqrtReal(square / (PetscReal)o->steps) * (trace != (PetscScalar)0 ? trace / PetscAbsScalar(trace) : 1);
+  return sum / (PetscReal)o->steps * (trace != (PetscScalar)0 ? trace / PetscAbsScalar(trace) : 1);
 }
 
 /* Turns [V^H x; C^H x] into S^H x, with the first so many columns of C */
@@ -121,9 +119,11 @@ static PetscBool Orthonormalise(const Lesson *lesson, PetscInt k)
   return PETSC_TRUE;
 }
 
-/* Gives the rank reached */
+/* Gives the rank reached. It is 0 if K' would not even double a vector: B then has no eigenvalue far below the rest. */
 static PetscInt FindSubspace(const Lesson *lesson, PetscInt rank)
 {
+  PetscReal largest = 0;
+
   for (PetscInt i = 0; i < rank * lesson->size; i++) lesson->X[i] = (PetscReal)(i * (i + 7) * 37 % 101) - 50;
   for (PetscInt sweep = 0; sweep < SWEEPS; sweep++) {
     for (PetscInt k = 0; k < rank; k++) {
@@ -133,10 +133,11 @@ static PetscInt FindSubspace(const Lesson *lesson, PetscInt rank)
       for (PetscInt i = 0; i < lesson->size; i++) x[i] = i < lesson->m ? lesson->a[i] : 0;
       for (PetscInt j = 0; j < lesson->old; j++)
         for (PetscInt i = 0; i < lesson->size; i++) x[i] += lesson->b[j] * Column(lesson, lesson->SW, j)[i];
+      if (sweep) largest = PetscMax(largest, PetscRealPart(ArrayDot(lesson->size, x, x)));
       if (!Orthonormalise(lesson, k)) rank = k;
     }
   }
-  return rank;
+  return largest > 1 ? rank : 0;
 }
 
 /* v = V a + the old vectors times b */
@@ -163,7 +164,7 @@ static void ToCoefficients(const Lesson *lesson, PetscScalar x[])
   }
 }
 
-/* Shelves the correction for the next solve. K is the one that this opening ran with, and may be empty. */
+/* Shelves the correction for the next solve, if it finds one. K is the one that this opening ran with, and may be empty. */
 PetscErrorCode OpeningLearn(Opening *o, const Shelf *K, PetscInt rank)
 {
   const Shelf *next   = RunShelf(o->run, KEPT_LESSON);

@@ -11,9 +11,6 @@
 /* The most that the rounding errors and the small matrices of the opening allow */
 #define MOST_STEPS 1200
 
-/* In shadow vectors: from this cost of a product on, PATIENT_STEPS steps cost about as much as the products that IDR(s) wastes */
-#define PATIENT_COST TUNE(PC, 60)
-
 /* The most pairs of the flexible mode */
 #define FLEXIBLE_PAIRS 10
 
@@ -65,7 +62,7 @@ static PetscInt SureSteps(const KSP_Shadow *shadow)
 {
   const Status status = RunStatus(shadow->cycle.run);
 
-  return status.wantsSpectrum || (!shadow->plan.columns && status.productCost >= PATIENT_COST * shadow->columnCost) ? PATIENT_STEPS : FIRST_STEPS;
+  return status.wantsSpectrum || (!shadow->plan.columns && PolicyProductIsDear(shadow)) ? PATIENT_STEPS : FIRST_STEPS;
 }
 
 /* Two vectors are left for the check of the preconditioner, or for a pair. A run that has resumed can no longer change to V. */

@@ -12,9 +12,6 @@
 #define LEAST_RANK     3
 #define MOST_RANK      TUNE(MR, 12)
 
-/* The most that the correction may add to the cost of a product */
-#define MOST_SURCHARGE TUNE(MS, 0.25)
-
 /* Lessons that are taken at once. Each later one waits until the solves have done so many times its work. */
 #define FIRST_LESSONS   3
 #define LESSON_INTERVAL TUNE(LI, 12)
@@ -25,11 +22,12 @@ static PetscReal Surcharge(const KSP_Shadow *shadow)
   return shadow->columnCost * TUNE(SU, 1.0) / PolicyStepCost(shadow, 8);
 }
 
+/* With a cheap product the opening is too short to learn from, and the vector work of the correction would eat the gain */
 static PetscInt Rank(const KSP_Shadow *shadow)
 {
-  const PetscInt rank = (PetscInt)PetscMin(MOST_SURCHARGE / Surcharge(shadow), (PetscReal)PetscMin(PolicySpareVectors(shadow) / 10, MOST_RANK));
+  const PetscInt rank = PetscMin(PolicySpareVectors(shadow) / 10, MOST_RANK);
 
-  return rank >= LEAST_RANK ? rank : 0;
+  return rank >= LEAST_RANK && PolicyProductIsDear(shadow) && !RunStatus(shadow->cycle.run).wantsSpectrum ? rank : 0;
 }
 
 static PetscErrorCode PlanCorrection(KSP_Shadow *shadow)
@@ -62,7 +60,7 @@ PetscErrorCode RecyclingBegin(KSP_Shadow *shadow)
   RunCall(run, RunGuess(run, isTiny ? 0 : PetscMin(PolicySpareVectors(shadow) / 8, MOST_SOLUTIONS)));
   RunCall(run, CycleCheckKept(cycle));
   shadow->plan.columns =
-      (PetscBool)(CycleIsWorthResuming(cycle) && RunRecall(run).expected >= TUNE(LS, 24) && !RunShelf(run, KEPT_PAIRS)->count && !run->ksp->calc_sings);
+      (PetscBool)(CycleIsWorthResuming(cycle) && RunRecall(run).expected >= TUNE(LS, 24) && !RunShelf(run, KEPT_PAIRS)->count && !RunStatus(run).wantsSpectrum);
   shadow->plan.columns = (PetscBool)(shadow->plan.columns && PolicyMostColumns(shadow, run, 1) > 1);
   shadow->plan.resumes = (PetscBool)(shadow->plan.columns && RunMayUse(run, KEPT_COLUMNS));
   PetscCall(PlanCorrection(shadow));
@@ -88,6 +86,7 @@ PetscErrorCode RecyclingLearn(KSP_Shadow *shadow)
   rank = PetscMin(shadow->plan.rank, RunHasEnded(run) ? RunRoom(run, 0) / 2 : (RunRoom(run, 0) - 4) / 4);
   if (rank < PetscMax(K->count, LEAST_RANK)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(OpeningLearn(o, K, rank));
+  if (!K->count && !RunShelf(run, KEPT_LESSON)->count) RunReject(run, KEPT_CORRECTION);
   shadow->lessons = PetscMin(shadow->lessons + 1, FIRST_LESSONS);
   shadow->earned  = 0;
   PetscFunctionReturn(PETSC_SUCCESS);

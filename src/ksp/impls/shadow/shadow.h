@@ -55,6 +55,7 @@ PetscReal PolicyColumnCost(Run *);
 PetscReal PolicyCycleCost(const KSP_Shadow *, PetscReal s);
 PetscReal PolicyStepCost(const KSP_Shadow *, PetscReal k);
 PetscReal PolicyBalancedS(const KSP_Shadow *);
+PetscBool PolicyProductIsDear(const KSP_Shadow *);
 
 /* policy.c */
 PetscBool      PolicyKeepsImages(const KSP_Shadow *);
@@ -74,6 +75,4 @@ PetscReal      PolicyKappa(const KSP_Shadow *);
 PetscErrorCode RecyclingBegin(KSP_Shadow *);
 PetscErrorCode RecyclingLearn(KSP_Shadow *);
 
-#include <stdlib.h>
-#define TUNE(name, v) (getenv(#name) ? atof(getenv(#name)) : (v))
 #endif
