@@ -254,7 +254,7 @@ static PetscErrorCode CheckStaleDiagnosis(const Solver *solver)
     PetscCall(Configure(ksp, "-ksp_max_it 1 -ksp_error_if_not_converged 0"));
     PetscCall(KSPSolve(ksp, system.b, system.x));
     PetscCall(Configure(ksp, "-ksp_max_it 100 -ksp_error_if_not_converged"));
-    probe.nanFrom = nan ? probe.calls + 3 : 0;
+    probe.nanFrom = nan ? probe.calls + 1 : 0;
     PetscCall(CatchErrors());
     error = KSPSolve(ksp, system.b, system.x);
     PetscCall(EndCatch(NULL));

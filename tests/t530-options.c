@@ -19,6 +19,9 @@ READER(Verify, PetscBool, KSPShadowGetVerify(ksp, &value))
 READER(MaxRestarts, PetscInt, KSPShadowGetMaxRestarts(ksp, &value))
 READER(Fused, PetscBool, KSPShadowGetFused(ksp, &value))
 READER(ProductCost, PetscReal, KSPShadowGetProductCost(ksp, &value))
+READER(Pipeline, PetscBool, KSPShadowGetPipeline(ksp, &value))
+READER(Recycle, PetscBool, KSPShadowGetRecycle(ksp, &value))
+READER(Flexible, KSPShadowFlexibleType, KSPShadowGetFlexible(ksp, &value))
 READER(MaxVectors, PetscInt, KSPShadowGetMaxVectors(ksp, &value))
 READER(IDRSS, PetscInt, KSPShadowIDRSGetS(ksp, &value))
 READER(IDRSKappa, PetscReal, KSPShadowIDRSGetKappa(ksp, &value))
@@ -57,6 +60,12 @@ static const Option options[] = {
     {NULL, "shadow_fused", "false", Fused, 0, "plain sweeps", {"2x"}},
     {NULL, "shadow_product_cost", "37.5", ProductCost, 37.5, "cost 37.5", {"-3", "nan", "inf", "dear"}},
     {KSPSHADOW, "shadow_max_vectors", "37", MaxVectors, 37, "vectors 37", {"0", "3", "-7"}},
+    {KSPSHADOW, "shadow_pipeline", "true", Pipeline, 1, "pipelined", {"maybe"}},
+    {KSPSHADOW, "shadow_recycle", "false", Recycle, 0, "not recycling", {"maybe"}},
+    {KSPSHADOW, "shadow_flexible", "true", Flexible, KSP_SHADOW_FLEXIBLE_TRUE, "flexible true", {"maybe", "2"}},
+    {KSPSHADOW_IDRS, "shadow_pipeline", "true", Pipeline, 1, "pipelined", {"maybe"}},
+    {KSPSHADOW_IDRS, "shadow_recycle", "true", Recycle, 1, "recycling", {"maybe"}},
+    {KSPSHADOW_GBICGSTAB, "shadow_recycle", "true", Recycle, 1, "recycling", {"maybe"}},
     {KSPSHADOW_IDRS, "idrs_s", "37", IDRSS, 37, "s = 37", {"0", "-4", "2147483647", "100000", "four", "2.5"}},
     {KSPSHADOW_IDRS, "idrs_kappa", "0.375", IDRSKappa, 0.375, "kappa = 0.375", {"-0.1", "1.5", "nan"}},
     {KSPSHADOW_GBICGSTAB, "gbicgstab_s", "37", GBiCGStabS, 37, "s = 37", {"0", "-4", "2147483647"}},

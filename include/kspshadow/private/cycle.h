@@ -45,6 +45,7 @@ typedef struct {
 
   /* What goes with the kept columns, see kept.c */
   PetscScalar *keptM, *keptAlpha, keptOmega;
+  PetscInt     keptAt;  /* products of this solve */
   PetscBool    resumed; /* this run started from them */
 } Cycle;
 

@@ -23,6 +23,7 @@ PetscErrorCode RunGuess(Run *, PetscInt most);
 /* The aids: KEPT_COLUMNS and KEPT_CORRECTION */
 PetscBool      RunShouldPrepare(Run *, Kept);
 void           RunReject(Run *, Kept);
+PetscBool      RunIsControl(Run *, Kept);
 PetscBool      RunMayUse(Run *, Kept);
 PetscErrorCode RunUse(Run *, Kept, PetscReal price);
 void           RunKeepScale(Run *);

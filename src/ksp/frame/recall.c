@@ -89,6 +89,12 @@ PetscBool RunShouldPrepare(Run *run, Kept aid)
   return (PetscBool)(RunRecall(run).on && run->runner->memory.probations[aid].rest <= 1);
 }
 
+/* Whether this solve is to show how it goes without the aid */
+PetscBool RunIsControl(Run *run, Kept aid)
+{
+  return run->runner->memory.probations[aid].doubted;
+}
+
 /* The method sees that the aid would not pay */
 void RunReject(Run *run, Kept aid)
 {

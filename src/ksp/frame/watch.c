@@ -4,6 +4,11 @@
 #define FIRST_REST  4
 #define FIRST_CHECK 24
 
+/* An aid pays if it takes under this share of the work. Unless it takes under the second, it is checked after every few uses. */
+#define PAYS         0.95
+#define CLEARLY_PAYS 0.8
+#define FEW_USES     6
+
 /* 0 if unknown */
 PetscReal EffortPerDigit(Effort effort)
 {
@@ -31,8 +36,11 @@ void ProbationNoteUse(Probation *probation, Effort effort, Effort plain)
 {
   EffortAdd(&probation->effort, effort);
   probation->uses++;
-  probation->doubted = (PetscBool)(EffortPerDigit(probation->effort) > (probation->uses > 1 ? 1 : (PetscReal)1.2) * EffortPerDigit(plain) ||
-                                   probation->uses >= Lengthened(FIRST_CHECK, probation->passes));
+
+  const PetscReal share = EffortPerDigit(probation->effort) / EffortPerDigit(plain);
+  const PetscInt  due   = share < (PetscReal)CLEARLY_PAYS ? Lengthened(FIRST_CHECK, probation->passes) : FEW_USES;
+
+  probation->doubted = (PetscBool)(share > (probation->uses > 1 ? 1 : (PetscReal)1.15) || probation->uses >= due);
   probation->rest    = probation->doubted ? 1 : 0;
 }
 
@@ -40,6 +48,6 @@ void ProbationNoteUse(Probation *probation, Effort effort, Effort plain)
 void ProbationNoteRest(Probation *probation, const Effort *plain)
 {
   if (!probation->doubted) probation->rest = PetscMax(probation->rest - 1, 0);
-  else if (plain && EffortPerDigit(probation->effort) >= EffortPerDigit(*plain)) ProbationFail(probation);
+  else if (plain && EffortPerDigit(probation->effort) >= (PetscReal)PAYS * EffortPerDigit(*plain)) ProbationFail(probation);
   else if (plain) *probation = (Probation){.failures = probation->failures, .passes = probation->passes + 1};
 }

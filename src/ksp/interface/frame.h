@@ -25,6 +25,9 @@ PetscErrorCode FrameGet(KSP, Frame **);
 extern const Parameter *const commonParameters[];
 PetscErrorCode                FrameViewSettings(const Frame *, PetscViewer);
 
+/* recycle.c */
+PetscErrorCode FrameViewRecycling(const Frame *, PetscViewer);
+
 /* type.c */
 PetscErrorCode FrameCreate(KSP, const Method *);
 

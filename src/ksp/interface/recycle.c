@@ -28,6 +28,17 @@ const Parameter flexibleParameter = {
     .fixedInSolve = PETSC_TRUE,
 };
 
+PetscErrorCode FrameViewRecycling(const Frame *frame, PetscViewer viewer)
+{
+  const PetscBool adaptive = frame->runner.method->adaptive;
+
+  PetscFunctionBegin;
+  if (adaptive) PetscCall(PetscViewerASCIIPrintf(viewer, "  flexible %s\n", flexibleNames[frame->settings.flexible]));
+  if (frame->settings.recycle) PetscCall(MemoryView(&frame->runner.memory, viewer));
+  else if (adaptive) PetscCall(PetscViewerASCIIPrintf(viewer, "  not recycling\n"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*@
   KSPShadowSetRecycle - Sets whether a solve uses what earlier solves on this `KSP` have found
 

@@ -42,7 +42,7 @@ static PetscErrorCode KSPView_Frame(KSP ksp, PetscViewer viewer)
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
   if (frame->runner.method->view) PetscCall(frame->runner.method->view(&frame->runner.run, viewer));
   PetscCall(FrameViewSettings(frame, viewer));
-  if (frame->settings.recycle) PetscCall(MemoryView(&frame->runner.memory, viewer));
+  PetscCall(FrameViewRecycling(frame, viewer));
   PetscCall(DiagnosisView(&frame->diagnosis, &frame->ending, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -38,7 +38,8 @@ static PetscErrorCode PlanCorrection(KSP_Shadow *shadow)
 
   PetscFunctionBegin;
   if (shadow->plan.columns || shadow->cycle.pipelined || RunShelf(run, KEPT_PAIRS)->count) PetscFunctionReturn(RunShelve(run, KEPT_CORRECTION, 0));
-  if (!recall.solves || recall.expected < LEAST_FOR_CORRECTION || !RunShouldPrepare(run, KEPT_CORRECTION)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (RunIsControl(run, KEPT_COLUMNS) || !recall.solves || recall.expected < LEAST_FOR_CORRECTION || !RunShouldPrepare(run, KEPT_CORRECTION))
+    PetscFunctionReturn(PETSC_SUCCESS);
   shadow->plan.corrects = RunMayUse(run, KEPT_CORRECTION);
   if (shadow->plan.corrects) PetscCall(RunUse(run, KEPT_CORRECTION, 1 + (PetscReal)K->count * Surcharge(shadow)));
   if (shadow->plan.corrects || !K->count) shadow->plan.rank = Rank(shadow);
@@ -62,6 +63,7 @@ PetscErrorCode RecyclingBegin(KSP_Shadow *shadow)
   shadow->plan.columns =
       (PetscBool)(CycleIsWorthResuming(cycle) && RunRecall(run).expected >= TUNE(LS, 24) && !RunShelf(run, KEPT_PAIRS)->count && !RunStatus(run).wantsSpectrum);
   shadow->plan.columns = (PetscBool)(shadow->plan.columns && PolicyMostColumns(shadow, run, 1) > 1);
+  shadow->plan.columns = (PetscBool)(shadow->plan.columns && !RunIsControl(run, KEPT_COLUMNS));
   shadow->plan.resumes = (PetscBool)(shadow->plan.columns && RunMayUse(run, KEPT_COLUMNS));
   PetscCall(PlanCorrection(shadow));
   PetscCall(CycleLimitKept(cycle, shadow->plan.resumes ? PolicyMostColumns(shadow, run, 1) : 0));

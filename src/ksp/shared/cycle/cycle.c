@@ -73,8 +73,8 @@ PetscErrorCode CycleWiden(Cycle *cycle, PetscInt s)
 PetscErrorCode CycleStart(Cycle *cycle, PetscInt s)
 {
   PetscFunctionBegin;
-  cycle->level = cycle->ahead = cycle->known = 0;
-  cycle->resumed                             = PETSC_FALSE;
+  cycle->level = cycle->ahead = cycle->known = cycle->keptAt = 0;
+  cycle->resumed                                             = PETSC_FALSE;
   PetscCall(CycleWiden(cycle, s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -31,13 +31,10 @@ PetscErrorCode CycleLimitKept(Cycle *cycle, PetscInt most)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Only the last cycle counts, so a run that starts afresh saves the copies until it has gained most of its digits */
-static PetscBool IsLate(const Cycle *cycle)
+/* Only the last cycle counts, and no one knows which that is. So a run that started afresh keeps one whenever it has grown by a quarter. */
+static PetscBool IsDue(const Cycle *cycle)
 {
-  const Status status = RunStatus(cycle->run);
-
-  if (cycle->resumed || (RunRecall(cycle->run).solves && !CycleCountKept(cycle))) return PETSC_TRUE;
-  return (PetscBool)(status.bestNorm / status.target < PetscPowReal(status.initialNorm / status.target, (PetscReal)1 / 3));
+  return (PetscBool)(cycle->resumed || 4 * (RunStatus(cycle->run).products - cycle->keptAt) >= cycle->keptAt);
 }
 
 /* After CycleRaise() from level 0, with the inner products to minimise. It keeps at most so many columns. */
@@ -49,10 +46,11 @@ PetscErrorCode CycleKeep(Cycle *cycle, PetscInt most)
   const Vec      *W;
 
   PetscFunctionBegin;
-  if (s < 1 || !(tnorm > 0) || !CycleMayKeep(cycle) || !IsLate(cycle)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (s < 1 || !(tnorm > 0) || !CycleMayKeep(cycle) || !IsDue(cycle)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(RunStabilise(run, PetscConj(cycle->gram[stride]), tnorm, rnorm, 0.7, &cycle->keptOmega));
   PetscCall(RunShelve(run, KEPT_COLUMNS, s + 1));
-  W = RunShelf(run, KEPT_COLUMNS)->U + 1;
+  cycle->keptAt = RunStatus(run).products;
+  W             = RunShelf(run, KEPT_COLUMNS)->U + 1;
   PetscCall(SweepSet(run->sweep, W[-1], {1, cycle->U[0][0]}));
   for (PetscInt k = 0; k < s; k++) {
     PetscScalar *const m = CycleColumn(cycle, cycle->keptM, k), *const alpha = CycleColumn(cycle, cycle->keptAlpha, k);
