@@ -146,7 +146,7 @@ static PetscErrorCode CheckHelp(const Solver *solver)
   text = strstr(text, "kspshadow options");
   PetscCheck(text, PETSC_COMM_WORLD, PETSC_ERR_PLIB, "-help has no section for %s", solver->name);
   for (const Option *option = options; option < optionsEnd; option++) {
-    if (!Applies(option, solver) || (option > options && !strcmp(option->name, option[-1].name))) continue;
+    if (!Applies(option, solver) || (option > options && Applies(option - 1, solver) && !strcmp(option->name, option[-1].name))) continue;
     PetscCall(PetscSNPrintf(key, sizeof(key), "-%s_ksp_%s", solver->name, option->name));
     Expect(!!strstr(text, key), "%s: -help lists %s", solver->name, key);
     known++;

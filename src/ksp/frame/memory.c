@@ -137,21 +137,17 @@ void MemoryNoteNoChange(Memory *memory)
   memory->suspect = PETSC_FALSE;
 }
 
-/* Earlier solutions lowered the residual by the gain, to this norm. They rest if a product was risked on them in vain, or if they are long idle. */
+/* Earlier solutions lowered the residual by the gain, to this norm. They rest if they are long idle, or if products are risked on them in vain. */
 void MemoryNoteGuess(Memory *memory, PetscInt toKeep, PetscBool risked, PetscReal gain, PetscReal norm)
 {
-  Probation *const probation = &memory->guessing;
-
   memory->use.toKeep         = toKeep;
   memory->use.gain           = gain;
   memory->use.solutions      = gain > 1 ? memory->shelves[KEPT_SOLUTIONS].count : 0;
   memory->use.productsBefore = memory->op->products;
   memory->use.startNorm      = norm;
-  if (probation->rest) ProbationNoteRest(probation, NULL);
-  else if (gain > 2) *probation = (Probation){.passes = 1};
-  else if (risked && probation->passes) probation->passes = 0;
-  else if (risked || ++probation->uses > toKeep + 2) ProbationFail(probation);
-  if (probation->rest) memory->use.toKeep = 0;
+  if (gain > 2 || memory->guessing.rest) memory->idle = 0;
+  else memory->idle += risked ? toKeep + 1 : 1;
+  if (memory->idle > toKeep + 2) ProbationFail(&memory->guessing);
 }
 
 void MemoryUse(Memory *memory, Kept aid, PetscReal price, PetscInt deadline)
@@ -185,24 +181,42 @@ PetscErrorCode MemoryRestart(Memory *memory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Judge(Memory *memory, PetscReal target, PetscBool converged)
+/* Of this solve, from a norm that it had after so many products. The one that checks the true residual is left out. */
+static Effort EffortSince(const Memory *memory, PetscInt products, PetscReal norm, PetscReal target)
 {
-  const Use      *use    = &memory->use;
-  const PetscReal gain   = use->startNorm / PetscMax(target, PETSC_MACHINE_EPSILON * use->startNorm);
-  const Effort    effort = {(PetscReal)(memory->op->products - use->productsBefore - 1), PetscLog10Real(gain)};
-  const PetscBool aided  = (PetscBool)(use->aid < AIDS);
+  return (Effort){(PetscReal)(memory->op->products - products - 1), PetscLog10Real(norm / PetscMax(target, PETSC_MACHINE_EPSILON * norm))};
+}
 
-  PetscFunctionBegin;
-  if (aided && (use->abandoned || !converged)) ProbationFail(&memory->probations[use->aid]);
-  else if (converged && effort.products > 0 && effort.digits > 0) {
-    if (aided) ProbationNoteUse(&memory->probations[use->aid], (Effort){use->price * effort.products, effort.digits}, memory->plain);
-    else {
-      if (memory->probations[KEPT_COLUMNS].doubted || memory->probations[KEPT_CORRECTION].doubted) memory->plain = (Effort){0};
-      EffortAdd(&memory->plain, effort);
-    }
-    for (int aid = 0; aid < AIDS; aid++)
-      if (aid != (int)use->aid) ProbationNoteRest(&memory->probations[aid], aided ? NULL : &memory->plain);
+static void JudgeGuess(Memory *memory, Effort effort)
+{
+  if (!(effort.digits > 0)) return;
+  if (memory->use.solutions) {
+    if (!memory->guessing.rest) ProbationNoteUse(&memory->guessing, effort, memory->unguessed);
+    return;
   }
+  if (memory->guessing.doubted) memory->unguessed = (Effort){0};
+  EffortAdd(&memory->unguessed, effort);
+  ProbationNoteRest(&memory->guessing, &memory->unguessed);
+}
+
+static void JudgeAid(Memory *memory, Effort effort)
+{
+  Probation *const probations = memory->probations;
+  const Kept       used       = memory->use.aid;
+
+  if (!(effort.products > 0 && effort.digits > 0)) return;
+  if (used < AIDS) ProbationNoteUse(&probations[used], (Effort){memory->use.price * effort.products, effort.digits}, memory->plain);
+  else {
+    if (probations[KEPT_COLUMNS].doubted || probations[KEPT_CORRECTION].doubted) memory->plain = (Effort){0};
+    EffortAdd(&memory->plain, effort);
+  }
+  for (int aid = 0; aid < AIDS; aid++)
+    if (aid != (int)used) ProbationNoteRest(&probations[aid], used < AIDS ? NULL : &memory->plain);
+}
+
+static PetscErrorCode DropWhatRests(Memory *memory)
+{
+  PetscFunctionBegin;
   for (int aid = 0; aid < AIDS; aid++) {
     if (memory->probations[aid].rest <= 1 || !memory->shelves[aid].count) continue;
     PetscCall(PetscInfo(memory->op->ksp, "The kept %s did not pay, and will rest for %" PetscInt_FMT " solves\n",
@@ -210,6 +224,7 @@ static PetscErrorCode Judge(Memory *memory, PetscReal target, PetscBool converge
     PetscCall(MemoryShelve(memory, (Kept)aid, 0));
     if (aid == KEPT_CORRECTION) PetscCall(MemoryShelve(memory, KEPT_LESSON, 0));
   }
+  if (memory->guessing.rest > 1) memory->use.toKeep = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -227,11 +242,19 @@ static PetscErrorCode KeepSolution(Memory *memory, const Residual *residual)
 /* After a solve that had a run, whose target is 0 if unknown. One that failed leaves nothing but its verdict on the aid. */
 PetscErrorCode MemoryEndSolve(Memory *memory, const Residual *residual, PetscReal target, PetscBool converged)
 {
+  const Use *use = &memory->use;
+
   PetscFunctionBegin;
   if (!memory->on) PetscFunctionReturn(MemoryShelve(memory, KEPT_PAIRS, 0));
   if (memory->suspect) PetscCall(MemoryNoteChange(memory));
   else if (memory->wait) memory->wait--;
-  PetscCall(Judge(memory, PetscMax(target, memory->op->ksp->rnorm), converged));
+  target = PetscMax(target, memory->op->ksp->rnorm);
+  if (use->aid < AIDS && (use->abandoned || !converged)) ProbationFail(&memory->probations[use->aid]);
+  else if (converged) {
+    JudgeAid(memory, EffortSince(memory, use->productsBefore, use->startNorm, target));
+    JudgeGuess(memory, EffortSince(memory, 0, residual->initial.own, target));
+  }
+  PetscCall(DropWhatRests(memory));
   if (!converged || memory->op->scale != 1) PetscFunctionReturn(ClearShelves(memory));
   memory->solves = PetscMin(memory->solves, PETSC_MAX_INT - 1) + 1;
   PetscCall(KeepSolution(memory, residual));

@@ -52,8 +52,11 @@ typedef struct {
   PetscInt    upsets;  /* how often a steady B has changed */
   PetscInt    detours; /* solves in a row in the other direction, transposed or not */
 
-  Effort    plain; /* of the solves without an aid */
-  Probation probations[AIDS], guessing;
+  Effort    plain; /* of the solves without an aid, from where the guess left them */
+  Probation probations[AIDS];
+  Effort    unguessed; /* of the solves without a guess */
+  Probation guessing;
+  PetscInt  idle; /* solves since a guess was of use, where one that wasted a product counts more */
   Use       use;
 } Memory;
 

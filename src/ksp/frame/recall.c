@@ -71,7 +71,7 @@ PetscErrorCode RunGuess(Run *run, PetscInt most)
   if (shelf->count) PetscCall(GuessFind(&memory->guess, shelf, run->sweep, runner->residual.plain, c, &share));
   if (run->sweep->nonfinite) SweepDiscard(run->sweep);
 
-  const PetscBool tries = (PetscBool)(3 * share < 1 && -PetscLog10Real(share) * EffortPerDigit(memory->plain) >= LEAST_SAVING);
+  const PetscBool tries = (PetscBool)(!memory->guessing.rest && 3 * share < 1 && -PetscLog10Real(share) * EffortPerDigit(memory->plain) >= LEAST_SAVING);
 
   if (tries) {
     PetscCall(SolutionRestate(&runner->solution, PETSC_TRUE, shelf->count, c, shelf->U));

@@ -37,10 +37,10 @@ void ProbationNoteUse(Probation *probation, Effort effort, Effort plain)
   EffortAdd(&probation->effort, effort);
   probation->uses++;
 
-  const PetscReal share = EffortPerDigit(probation->effort) / EffortPerDigit(plain);
+  const PetscReal share = plain.products > 0 ? EffortPerDigit(probation->effort) / EffortPerDigit(plain) : 1;
   const PetscInt  due   = share < (PetscReal)CLEARLY_PAYS ? Lengthened(FIRST_CHECK, probation->passes) : FEW_USES;
 
-  probation->doubted = (PetscBool)(share > (probation->uses > 1 ? 1 : (PetscReal)1.15) || probation->uses >= due);
+  probation->doubted = (PetscBool)(share > (probation->uses > 2 ? 1 : (PetscReal)1.15) || probation->uses >= due);
   probation->rest    = probation->doubted ? 1 : 0;
 }
 

@@ -154,7 +154,7 @@ static PetscInt SequenceS(const KSP_Shadow *shadow)
 {
   const PetscReal length = RunRecall(shadow->cycle.run).expected;
 
-  return (PetscInt)PetscMin(PetscMin((PetscReal)TUNE(SS, 2) * PolicyBalancedS(shadow), length / TUNE(SL, 5)), (PetscReal)MostS(shadow));
+  return (PetscInt)PetscMin(PetscMin((PetscReal)TUNE(SS, 3) * PolicyBalancedS(shadow), length / TUNE(SL, 3)), (PetscReal)MostS(shadow));
 }
 
 PetscErrorCode PolicyChooseResumedS(KSP_Shadow *shadow)
