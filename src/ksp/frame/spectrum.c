@@ -34,9 +34,9 @@ PetscErrorCode SpectrumExtend(Spectrum *spectrum, const PetscScalar h[], PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The square part of H, and what LAPACK needs beside it */
+/* H, with n + 1 rows, and what LAPACK needs beside it */
 typedef struct {
-  PetscBLASInt n, length, one, info;
+  PetscBLASInt n, rows, length, one, info;
   PetscScalar *H, *work, *values;
   PetscReal   *reals, *realWork;
 } Dense;
@@ -47,10 +47,11 @@ static PetscErrorCode DenseCreate(const Spectrum *spectrum, Dense *dense)
 
   PetscFunctionBegin;
   PetscCall(PetscBLASIntCast(spectrum->order, &dense->n));
+  dense->rows   = dense->n + 1;
   dense->length = WORK * dense->n;
   dense->one    = 1;
-  PetscCall(PetscCalloc5(n * n, &dense->H, WORK * n, &dense->work, n, &dense->values, n, &dense->reals, WORK * n, &dense->realWork));
-  for (PetscInt k = 0; k < spectrum->order; k++) PetscCall(PetscArraycpy(dense->H + (size_t)k * n, spectrum->H + StartOfColumn(k), PetscMin((size_t)k + 2, n)));
+  PetscCall(PetscCalloc5((n + 1) * n, &dense->H, WORK * n, &dense->work, n, &dense->values, n, &dense->reals, WORK * n, &dense->realWork));
+  for (PetscInt k = 0; k < spectrum->order; k++) PetscCall(PetscArraycpy(dense->H + (size_t)k * (n + 1), spectrum->H + StartOfColumn(k), k + 2));
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -75,9 +76,9 @@ PetscErrorCode SpectrumGetSingularValues(const Spectrum *spectrum, PetscReal *la
   PetscCall(DenseCreate(spectrum, &d));
 #if defined(PETSC_USE_COMPLEX)
   PetscCallBLAS("LAPACKgesvd",
-                LAPACKgesvd_("N", "N", &d.n, &d.n, d.H, &d.n, d.reals, d.values, &d.one, d.values, &d.one, d.work, &d.length, d.realWork, &d.info));
+                LAPACKgesvd_("N", "N", &d.rows, &d.n, d.H, &d.rows, d.reals, d.values, &d.one, d.values, &d.one, d.work, &d.length, d.realWork, &d.info));
 #else
-  PetscCallBLAS("LAPACKgesvd", LAPACKgesvd_("N", "N", &d.n, &d.n, d.H, &d.n, d.reals, d.values, &d.one, d.values, &d.one, d.work, &d.length, &d.info));
+  PetscCallBLAS("LAPACKgesvd", LAPACKgesvd_("N", "N", &d.rows, &d.n, d.H, &d.rows, d.reals, d.values, &d.one, d.values, &d.one, d.work, &d.length, &d.info));
 #endif
   *largest = d.reals[0];
   *least   = d.reals[d.n - 1];
@@ -85,7 +86,7 @@ PetscErrorCode SpectrumGetSingularValues(const Spectrum *spectrum, PetscReal *la
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Sorted by their real parts. If there is no room for all, they are those of the first steps. */
+/* Of the square part of H, sorted by their real parts. If there is no room for all, they are those of the first steps. */
 PetscErrorCode SpectrumGetEigenvalues(const Spectrum *spectrum, PetscInt room, PetscReal real[], PetscReal imaginary[], PetscInt *count)
 {
   const Spectrum leading = {PetscMin(spectrum->order, room), spectrum->H};
@@ -96,10 +97,10 @@ PetscErrorCode SpectrumGetEigenvalues(const Spectrum *spectrum, PetscInt room, P
   if (!leading.order) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DenseCreate(&leading, &d));
 #if defined(PETSC_USE_COMPLEX)
-  PetscCallBLAS("LAPACKgeev", LAPACKgeev_("N", "N", &d.n, d.H, &d.n, d.values, d.work, &d.one, d.work, &d.one, d.work, &d.length, d.realWork, &d.info));
+  PetscCallBLAS("LAPACKgeev", LAPACKgeev_("N", "N", &d.n, d.H, &d.rows, d.values, d.work, &d.one, d.work, &d.one, d.work, &d.length, d.realWork, &d.info));
   for (PetscInt i = 0; i < *count; i++) d.reals[i] = PetscImaginaryPart(d.values[i]);
 #else
-  PetscCallBLAS("LAPACKgeev", LAPACKgeev_("N", "N", &d.n, d.H, &d.n, d.values, d.reals, d.work, &d.one, d.work, &d.one, d.work, &d.length, &d.info));
+  PetscCallBLAS("LAPACKgeev", LAPACKgeev_("N", "N", &d.n, d.H, &d.rows, d.values, d.reals, d.work, &d.one, d.work, &d.one, d.work, &d.length, &d.info));
 #endif
   for (PetscInt i = 0; i < *count; i++) {
     PetscInt at = i;

@@ -86,10 +86,13 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
   if (shadow->plan.columns) return PETSC_FALSE;
   if (PolicyStepCost(shadow, k) < TUNE(AM, 1.3) * RunStatus(run).productCost && k + room > 256) return PETSC_TRUE;
 
-  const PetscReal rate     = PetscSqrtReal(o->rotations[o->steps - 1].s * o->rotations[o->steps - 2].s);
-  const PetscReal left     = ProductsLeft(run, o->norm * PetscAbsReal(o->share), rate);
-  const PetscReal handOver = (TUNE(HO, 2) + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
+  const PetscReal rate       = PetscSqrtReal(o->rotations[o->steps - 1].s * o->rotations[o->steps - 2].s);
+  const PetscReal left       = ProductsLeft(run, o->norm * PetscAbsReal(o->share), rate);
+  const PetscReal leftAtMean = ProductsLeft(run, o->norm * PetscAbsReal(o->share), PetscPowReal(PetscAbsReal(o->share), 1 / k));
+  const PetscReal handOver   = (TUNE(HO, 2) + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
 
+  /* GMRES often speeds up, and IDR(s) wastes the most in a short solve */
+  if (k < PATIENT_STEPS && k + PetscMin(left, leftAtMean) <= TUNE(ST, 1.5) * PATIENT_STEPS) return PETSC_TRUE;
   return (PetscBool)(left <= room - 2 * s && left * PolicyStepCost(shadow, k + left / 2) < handOver + left * (1 + 1 / s) * PolicyCycleCost(shadow, s));
 }
 
