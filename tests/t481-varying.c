@@ -27,7 +27,7 @@ typedef struct {
   char      cause[256], advice[256];
 } Result;
 
-/* The inner solve is with a shifted matrix, so that even a tight one leaves the outer solve much to do */
+/* The inner solve is with a shifted matrix, so that even a tight one leaves the outer solve much to do. A single system is indefinite. */
 static PetscErrorCode Solve(const char solver[], const char inner[], int solves, Result *result)
 {
   const char *cause = "", *advice = "", *view;
@@ -37,7 +37,7 @@ static PetscErrorCode Solve(const char solver[], const char inner[], int solves,
   PC          pc;
 
   PetscFunctionBeginUser;
-  PetscCall(ModelCreate((Model){.m = 40, .dimensions = 2, .wind = 0.03, .shift = -0.08 * Phase(0.1)}, &system));
+  PetscCall(ModelCreate((Model){.m = 40, .dimensions = 2, .wind = 0.03, .shift = solves > 1 ? 0 : -0.08 * Phase(0.1)}, &system));
   PetscCall(ModelCreate((Model){.m = 40, .dimensions = 2, .wind = 0.03, .shift = 1}, &shifted));
   PetscCall(CreateSolver(shifted.A, inner, "", &shell.ksp));
   PetscCall(Configure(shell.ksp, "%s", strchr(inner, ' ')));
@@ -93,8 +93,8 @@ static PetscErrorCode CheckChoice(void)
          "a linear inner solve is found to be fixed, with %d applications: %s", (int)result.applications, result.outcome.text);
   PetscCall(Solve(KSPSHADOW " -ksp_shadow_flexible true", "preonly -pc_type jacobi", 1, &result));
   Expect(Met(&result) && (PetscGlobalRank || result.flexible), "the option forces the flexible mode: %s", result.outcome.text);
-  PetscCall(Solve(KSPSHADOW " -ksp_shadow_max_vectors 70", FEW_STEPS, 1, &first));
-  PetscCall(Solve(KSPSHADOW " -ksp_shadow_max_vectors 70", FEW_STEPS, 4, &result));
+  PetscCall(Solve(KSPSHADOW " -ksp_shadow_max_vectors 40 -ksp_shadow_recycle 0", FEW_STEPS, 4, &first));
+  PetscCall(Solve(KSPSHADOW " -ksp_shadow_max_vectors 40", FEW_STEPS, 4, &result));
   Expect(Met(&result) && result.applications < first.applications, "kept pairs shorten a later solve to %d applications from %d", (int)result.applications,
          (int)first.applications);
   PetscFunctionReturn(PETSC_SUCCESS);

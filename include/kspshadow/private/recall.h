@@ -20,13 +20,12 @@ PetscErrorCode RunShelve(Run *, Kept, PetscInt count);
 PetscErrorCode RunNoteOperator(Run *, PetscBool same);
 PetscErrorCode RunGuess(Run *, PetscInt most);
 
-/* The aids: KEPT_COLUMNS and KEPT_CORRECTION */
+/* The aids: KEPT_COLUMNS, KEPT_CORRECTION and KEPT_PAIRS */
 PetscBool      RunShouldPrepare(Run *, Kept);
 void           RunReject(Run *, Kept);
 PetscBool      RunIsControl(Run *, Kept);
 PetscBool      RunMayUse(Run *, Kept);
 PetscErrorCode RunUse(Run *, Kept, PetscReal price);
-void           RunKeepScale(Run *);
 PetscErrorCode RunMultUnscaled(Run *, Vec v, Vec Bv);
 
 #endif

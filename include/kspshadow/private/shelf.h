@@ -10,8 +10,8 @@
 typedef enum {
   KEPT_COLUMNS,    /* of an IDR cycle, in U alone */
   KEPT_CORRECTION, /* K = I + U C^H, applied before the preconditioner */
-  KEPT_LESSON,     /* the correction of the next solve */
   KEPT_PAIRS,      /* of the flexible mode: C = A U is orthonormal */
+  KEPT_LESSON,     /* the correction of the next solve */
   KEPT_SOLUTIONS,  /* C = A U, the newest first */
   KEPT_KINDS
 } Kept;

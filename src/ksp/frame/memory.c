@@ -3,6 +3,8 @@
 /* Solves without a change after which B counts as steady again. It doubles each time that this proves wrong. */
 #define FIRST_WAIT 8
 
+static const char *const aidNames[AIDS] = {[KEPT_COLUMNS] = "kept columns", [KEPT_CORRECTION] = "pairs of the correction", [KEPT_PAIRS] = "kept pairs"};
+
 /* Makes the shelf hold so many columns or pairs. The first ones stay, and new ones have unknown content. */
 PetscErrorCode MemoryShelve(Memory *memory, Kept kind, PetscInt count)
 {
@@ -115,7 +117,6 @@ PetscErrorCode MemoryReview(Memory *memory, const Residual *residual)
     shelves[KEPT_LESSON]     = old;
     PetscCall(MemoryShelve(memory, KEPT_LESSON, 0));
   }
-  memory->use.pairs          = shelves[KEPT_PAIRS].count;
   memory->use.productsBefore = memory->op->products;
   memory->use.startNorm      = residual->norms.own;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -150,12 +151,15 @@ void MemoryNoteGuess(Memory *memory, PetscInt toKeep, PetscBool risked, PetscRea
   if (memory->idle > toKeep + 2) ProbationFail(&memory->guessing);
 }
 
-void MemoryUse(Memory *memory, Kept aid, PetscReal price, PetscInt deadline)
+PetscErrorCode MemoryUse(Memory *memory, Kept aid, PetscReal price, PetscInt deadline)
 {
+  PetscFunctionBegin;
   memory->use.aid      = aid;
   memory->use.aidSize  = memory->shelves[aid].count - (aid == KEPT_COLUMNS ? 1 : 0);
   memory->use.price    = price;
   memory->use.deadline = deadline;
+  PetscCall(PetscInfo(memory->op->ksp, "Using %" PetscInt_FMT " %s, until product %" PetscInt_FMT " at most\n", memory->use.aidSize, aidNames[aid], deadline));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void MemoryReject(Memory *memory, Kept aid)
@@ -207,7 +211,8 @@ static void JudgeAid(Memory *memory, Effort effort)
   if (!(effort.products > 0 && effort.digits > 0)) return;
   if (used < AIDS) ProbationNoteUse(&probations[used], (Effort){memory->use.price * effort.products, effort.digits}, memory->plain);
   else {
-    if (probations[KEPT_COLUMNS].doubted || probations[KEPT_CORRECTION].doubted) memory->plain = (Effort){0};
+    for (int aid = 0; aid < AIDS; aid++)
+      if (probations[aid].doubted) memory->plain = (Effort){0};
     EffortAdd(&memory->plain, effort);
   }
   for (int aid = 0; aid < AIDS; aid++)
@@ -219,8 +224,7 @@ static PetscErrorCode DropWhatRests(Memory *memory)
   PetscFunctionBegin;
   for (int aid = 0; aid < AIDS; aid++) {
     if (memory->probations[aid].rest <= 1 || !memory->shelves[aid].count) continue;
-    PetscCall(PetscInfo(memory->op->ksp, "The kept %s did not pay, and will rest for %" PetscInt_FMT " solves\n",
-                        aid == KEPT_COLUMNS ? "columns" : "correction", memory->probations[aid].rest));
+    PetscCall(PetscInfo(memory->op->ksp, "The %s did not pay, and will rest for %" PetscInt_FMT " solves\n", aidNames[aid], memory->probations[aid].rest));
     PetscCall(MemoryShelve(memory, (Kept)aid, 0));
     if (aid == KEPT_CORRECTION) PetscCall(MemoryShelve(memory, KEPT_LESSON, 0));
   }
@@ -277,8 +281,6 @@ PetscErrorCode MemoryView(const Memory *memory, PetscViewer viewer)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " earlier solutions, which lowered the residual %.3g times\n", use->solutions,
                                      (double)use->gain));
   if (use->aid < AIDS)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " %s%s\n", use->aidSize,
-                                     use->aid == KEPT_COLUMNS ? "kept columns" : "pairs of the correction", use->abandoned ? ", and gave them up" : ""));
-  if (use->pairs) PetscCall(PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " kept pairs\n", use->pairs));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " %s%s\n", use->aidSize, aidNames[use->aid], use->abandoned ? ", and gave them up" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,7 +9,7 @@
 #include "watch.h"
 
 /* The kinds that change how a run converges. A solve uses at most one. */
-#define AIDS (KEPT_CORRECTION + 1)
+#define AIDS (KEPT_PAIRS + 1)
 
 /* What B is made of, and what a kept vector means */
 typedef struct {
@@ -34,7 +34,6 @@ typedef struct {
   PetscBool abandoned;      /* that has happened */
   PetscInt  productsBefore; /* those of the guess */
   PetscReal startNorm;      /* after the guess */
-  PetscInt  pairs;          /* of the flexible mode that it started with */
 } Use;
 
 typedef struct {
@@ -66,7 +65,7 @@ PetscErrorCode MemoryShelve(Memory *, Kept, PetscInt count);
 PetscErrorCode MemoryNoteChange(Memory *);
 void           MemoryNoteNoChange(Memory *);
 void           MemoryNoteGuess(Memory *, PetscInt toKeep, PetscBool risked, PetscReal gain, PetscReal norm);
-void           MemoryUse(Memory *, Kept, PetscReal price, PetscInt deadline);
+PetscErrorCode MemoryUse(Memory *, Kept, PetscReal price, PetscInt deadline);
 void           MemoryReject(Memory *, Kept);
 PetscBool      MemoryGivesUp(Memory *);
 PetscErrorCode MemoryRestart(Memory *);

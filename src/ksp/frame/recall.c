@@ -125,20 +125,12 @@ PetscErrorCode RunUse(Run *run, Kept aid, PetscReal price)
   const PetscReal usual  = PetscMax(RunRecall(run).expected, memory->plain.products / 2);
 
   PetscFunctionBegin;
-  MemoryUse(memory, aid, price, runner->op.products + (PetscInt)PetscMin(PATIENCE * usual + 20, Allowance(run)) + 1);
+  PetscCall(MemoryUse(memory, aid, price, runner->op.products + (PetscInt)PetscMin(PATIENCE * usual + 20, Allowance(run)) + 1));
   if (aid == KEPT_CORRECTION) {
     OperatorSetCorrection(&runner->op, &memory->shelves[aid]);
     ProgressSetMargin(&runner->progress, PetscClipInterval(PetscPowReal(RunNorm(run) / RunStatus(run).target, (PetscReal)MARGIN_SHARE), 1, MOST_MARGIN));
-  }
-  PetscCall(PetscInfo(run->ksp, "Using %" PetscInt_FMT " %s, where %.0f products are expected without them\n", memory->use.aidSize,
-                      aid == KEPT_COLUMNS ? "kept columns" : "pairs of the correction", (double)RunRecall(run).expected));
+  } else OperatorKeepScale(&runner->op);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Before the first product of a run that goes on from kept vectors, which were made with B as it is */
-void RunKeepScale(Run *run)
-{
-  OperatorKeepScale(&run->runner->op);
 }
 
 /* A product with a kept vector, before the first one of the run. It leaves the choice of the scale to that. */

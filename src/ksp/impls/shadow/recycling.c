@@ -37,13 +37,25 @@ static PetscErrorCode PlanCorrection(KSP_Shadow *shadow)
   const Shelf *K      = RunShelf(run, KEPT_CORRECTION);
 
   PetscFunctionBegin;
-  if (shadow->plan.columns || shadow->cycle.pipelined || RunShelf(run, KEPT_PAIRS)->count) PetscFunctionReturn(RunShelve(run, KEPT_CORRECTION, 0));
+  if (shadow->plan.columns || shadow->cycle.pipelined) PetscFunctionReturn(RunShelve(run, KEPT_CORRECTION, 0));
   if (RunIsControl(run, KEPT_COLUMNS) || !recall.solves || recall.expected < LEAST_FOR_CORRECTION || !RunShouldPrepare(run, KEPT_CORRECTION))
     PetscFunctionReturn(PETSC_SUCCESS);
   shadow->plan.corrects = RunMayUse(run, KEPT_CORRECTION);
   if (shadow->plan.corrects) PetscCall(RunUse(run, KEPT_CORRECTION, 1 + (PetscReal)K->count * Surcharge(shadow)));
   if (shadow->plan.corrects || !K->count) shadow->plan.rank = Rank(shadow);
   if (!K->count) shadow->lessons = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The last solve was a long one of the flexible mode, which has no use for the other aids */
+static PetscErrorCode PlanPairs(KSP_Shadow *shadow)
+{
+  Run *const run = shadow->cycle.run;
+
+  PetscFunctionBegin;
+  PetscCall(RunShelve(run, KEPT_COLUMNS, 0));
+  PetscCall(RunShelve(run, KEPT_CORRECTION, 0));
+  PetscCall(RunMayUse(run, KEPT_PAIRS) ? RunUse(run, KEPT_PAIRS, 1) : RunShelve(run, KEPT_PAIRS, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -59,9 +71,9 @@ PetscErrorCode RecyclingBegin(KSP_Shadow *shadow)
   shadow->plan = (Plan){0};
   if (!recall.on) PetscFunctionReturn(PETSC_SUCCESS);
   RunCall(run, RunGuess(run, isTiny ? 0 : PetscMin(PolicySpareVectors(shadow) / 8, MOST_SOLUTIONS)));
+  if (RunShelf(run, KEPT_PAIRS)->count) PetscFunctionReturn(PlanPairs(shadow));
   RunCall(run, CycleCheckKept(cycle));
-  shadow->plan.columns =
-      (PetscBool)(CycleIsWorthResuming(cycle) && RunRecall(run).expected >= TUNE(LS, 24) && !RunShelf(run, KEPT_PAIRS)->count && !RunStatus(run).wantsSpectrum);
+  shadow->plan.columns = (PetscBool)(CycleIsWorthResuming(cycle) && !RunStatus(run).wantsSpectrum);
   shadow->plan.columns = (PetscBool)(shadow->plan.columns && PolicyMostColumns(shadow, run, 1) > 1);
   shadow->plan.columns = (PetscBool)(shadow->plan.columns && !RunIsControl(run, KEPT_COLUMNS));
   shadow->plan.resumes = (PetscBool)(shadow->plan.columns && RunMayUse(run, KEPT_COLUMNS));

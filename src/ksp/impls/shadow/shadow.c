@@ -70,7 +70,6 @@ static PetscErrorCode Open(KSP_Shadow *shadow)
 
   PetscFunctionBegin;
   shadow->steps = 0;
-  if (RunShelf(run, KEPT_PAIRS)->count) RunKeepScale(run);
   RunCall(run, OpeningStart(o, run, RunShelf(run, KEPT_PAIRS)));
   do RunCall(run, Step(shadow));
   while (PolicyKeepsImages(shadow));

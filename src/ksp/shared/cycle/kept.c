@@ -101,7 +101,6 @@ PetscErrorCode CycleResume(Cycle *cycle, PetscInt s)
 
   PetscFunctionBegin;
   PetscCall(RunUse(run, KEPT_COLUMNS, 1));
-  RunKeepScale(run);
   PetscCall(CycleStart(cycle, s));
   cycle->known   = known;
   cycle->resumed = PETSC_TRUE;
