@@ -127,7 +127,7 @@ static PetscErrorCode OuterStep(StableML *ml, PetscInt firstDeferred, PetscReal 
   const Vec      r     = run->r;
   const PetscInt n     = ml->n;
   PetscScalar    tHu, omega;
-  PetscReal      norm;
+  PetscReal      norm = 0;
 
   PetscFunctionBegin;
   PetscCall(SweepProject(sweep, r, n, ml->Qr));
