@@ -89,7 +89,7 @@ PetscInt       CycleCountKept(const Cycle *);
 PetscErrorCode CycleLimitKept(Cycle *, PetscInt most);
 PetscErrorCode CycleKeep(Cycle *, PetscInt most);
 PetscErrorCode CycleCheckKept(Cycle *);
-PetscErrorCode CycleResume(Cycle *, PetscInt s);
+PetscErrorCode CycleResume(Cycle *, PetscInt s, PetscReal price);
 PetscErrorCode CycleStartOrResume(Cycle *, PetscInt s);
 
 /* idr.c */

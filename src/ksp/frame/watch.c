@@ -1,7 +1,7 @@
 #include "watch.h"
 
 /* Solves of the first rest, and uses before the first check. Each later one is four times as long. */
-#define FIRST_REST  4
+#define FIRST_REST  8
 #define FIRST_CHECK 24
 
 /* An aid pays if it takes under this share of the work. Unless it takes under the second, it is checked after every few uses. */
@@ -31,7 +31,7 @@ void ProbationFail(Probation *probation)
   *probation = (Probation){.rest = Lengthened(FIRST_REST, probation->failures), .failures = probation->failures + 1};
 }
 
-/* An aid that seems to do harm may only have met harder systems, and one that seems to help easier ones. A solve without it tells. */
+/* An aid gets better with use, so the first may cost a little. One that seems to do harm may only have met harder systems, and one that seems to help easier ones. A solve without it tells. */
 void ProbationNoteUse(Probation *probation, Effort effort, Effort plain)
 {
   EffortAdd(&probation->effort, effort);
@@ -40,7 +40,7 @@ void ProbationNoteUse(Probation *probation, Effort effort, Effort plain)
   const PetscReal share = plain.products > 0 ? EffortPerDigit(probation->effort) / EffortPerDigit(plain) : 1;
   const PetscInt  due   = share < (PetscReal)CLEARLY_PAYS ? Lengthened(FIRST_CHECK, probation->passes) : FEW_USES;
 
-  probation->doubted = (PetscBool)(share > (probation->uses > 2 ? 1 : (PetscReal)1.15) || probation->uses >= due);
+  probation->doubted = (PetscBool)(share > 1 + (PetscReal)0.25 / (PetscReal)probation->uses || probation->uses >= due);
   probation->rest    = probation->doubted ? 1 : 0;
 }
 

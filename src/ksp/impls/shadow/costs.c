@@ -67,7 +67,7 @@ PetscReal PolicyColumnCost(Run *run)
 {
   const PetscReal bytes = (PetscReal)run->size * (PetscReal)sizeof(PetscScalar);
 
-  return PetscClipInterval((PetscReal)TUNE(CC, 0.1) * PetscCbrtReal(bytes / 32768), (PetscReal)TUNE(CC, 0.1), (PetscReal)0.5);
+  return PetscClipInterval((PetscReal)TUNE(CC, 0.2) * PetscCbrtReal(bytes / 32768), (PetscReal)TUNE(CC, 0.2), (PetscReal)0.5);
 }
 
 /* A product of IDR(s), with its vector work */
@@ -91,5 +91,5 @@ PetscReal PolicyBalancedS(const KSP_Shadow *shadow)
 /* From here on, thirty steps of the opening cost about as much as the products that IDR(s) would waste */
 PetscBool PolicyProductIsDear(const KSP_Shadow *shadow)
 {
-  return (PetscBool)(RunStatus(shadow->cycle.run).productCost >= TUNE(PC, 60) * shadow->columnCost);
+  return (PetscBool)(RunStatus(shadow->cycle.run).productCost >= TUNE(PC, 50) * shadow->columnCost);
 }

@@ -3,7 +3,7 @@
   right for any preconditioner, and x needs no last application of it.
 
   The pass that forms a column of V also measures its inner products with the others, at no more memory traffic. They correct the next
-  projection, which makes classical Gram-Schmidt as good as a repeated one.
+  projection, which makes classical Gram-Schmidt as good as a repeated one. The first columns do without, while little can have been lost.
 */
 #include "opening.h"
 
@@ -85,6 +85,7 @@ PetscErrorCode OpeningStart(Opening *o, Run *run, const Shelf *pairs)
   o->steps = o->first = o->direct ? pairs->count : 0;
   o->share            = 1;
   o->below            = -1;
+  o->loss             = o->first ? 1 : 8 * PETSC_MACHINE_EPSILON;
   o->norm             = RunNorm(run);
   PetscCall(Reserve(o, o->first + 1));
   PetscCall(RunRestate(run, o->direct, 0, NULL, NULL));
@@ -152,7 +153,8 @@ static PetscErrorCode Extend(Opening *o, Run *run, PetscScalar h[], PetscReal *b
     for (PetscInt q = 0; q < n; q++) h[q] += o->z[q];
     if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) left = 0; /* w lies in the span of V */
   }
-  *below = left / o->norm;
+  *below  = left / o->norm;
+  o->loss = left > o->loss * whole ? o->loss * whole / left : 1;
   PetscCall(PetscArraycpy(o->dots, o->z, n));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -204,6 +206,18 @@ static PetscErrorCode Rotate(Opening *o, Run *run, PetscScalar h[], PetscReal be
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The last column's part of the Gram matrix */
+static PetscErrorCode MeasureColumn(Opening *o)
+{
+  const PetscInt     k = o->steps, from = o->loss < TUNE(GL, 1e-10) ? k : 0;
+  PetscScalar *const gram = TriangleColumn(o->gram, k);
+
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(gram, from));
+  for (PetscInt q = from; q <= k; q++) PetscCall(SweepDot(o->run->sweep, o->V[q], o->V[k], gram + q));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* One product and one iteration */
 PetscErrorCode OpeningStep(Opening *o)
 {
@@ -214,7 +228,7 @@ PetscErrorCode OpeningStep(Opening *o)
 
   PetscFunctionBegin;
   PetscCall(Reserve(o, k + 2));
-  for (PetscInt q = 0; k && q <= k; q++) PetscCall(SweepDot(run->sweep, o->V[q], o->V[k], TriangleColumn(o->gram, k) + q));
+  if (k) PetscCall(MeasureColumn(o));
   PetscCall(RunTake(run, 1, &o->V[k + 1]));
   if (o->direct) PetscCall(RunTake(run, 1, &o->Z[k]));
   RunCall(run, Extend(o, run, TriangleColumn(o->R, k), &below));

@@ -23,6 +23,7 @@ typedef struct {
   PetscReal    norm;     /* of a column */
   PetscReal    share;    /* of the first residual that is left, with a sign */
   PetscReal    below;    /* the last entry of H while the last column of V is still to be formed, and else negative */
+  PetscReal    loss;     /* of orthogonality that uncorrected steps would have led to, at most 1 */
   Vec         *V, *Z;    /* steps + 1 columns, and the images of all but the last */
   PetscScalar *R, *gram; /* upper triangles, packed by columns; gram is V^H V */
   PetscScalar *dots, *z; /* V^H w for a product w, then its multipliers; the coefficients of the iterate */

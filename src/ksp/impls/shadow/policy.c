@@ -8,6 +8,9 @@
 #define FIRST_STEPS   9
 #define PATIENT_STEPS 30
 
+/* In a solve of up to so many steps, IDR(s) would waste over a quarter of the products */
+#define SHORT_SOLVE 20
+
 /* The most that the rounding errors and the small matrices of the opening allow */
 #define MOST_STEPS 1200
 
@@ -57,12 +60,12 @@ static PetscBool HasRoomForStep(const KSP_Shadow *shadow)
   return (PetscBool)(RoomAfterHandOver(shadow, s) + (o->direct ? o->steps - o->first : 0) > 0);
 }
 
-/* The steps that are made whatever the residual does */
+/* The steps that are made whatever the residual does. No rate foretells the end of a plateau, so there are many wherever they cost little. */
 static PetscInt SureSteps(const KSP_Shadow *shadow)
 {
-  const Status status = RunStatus(shadow->cycle.run);
+  const PetscBool cheap = (PetscBool)(PolicyProductIsDear(shadow) || shadow->columnCost <= (PetscReal)TUNE(SM, 0.3));
 
-  return status.wantsSpectrum || (!shadow->plan.columns && PolicyProductIsDear(shadow)) ? PATIENT_STEPS : FIRST_STEPS;
+  return RunStatus(shadow->cycle.run).wantsSpectrum || (cheap && !shadow->plan.columns) ? PATIENT_STEPS : FIRST_STEPS;
 }
 
 /* Two vectors are left for the check of the preconditioner, or for a pair. A run that has resumed can no longer change to V. */
@@ -71,7 +74,17 @@ PetscBool PolicyKeepsImages(const KSP_Shadow *shadow)
   const Opening *o = &shadow->opening;
 
   if (!o->direct || RunRoom(o->run, 0) < 4 || !HasRoomForStep(shadow)) return PETSC_FALSE;
-  return (PetscBool)(o->steps - o->first < SureSteps(shadow) || (RunStatus(o->run).resumed && PolicyKeepsOpening(shadow)));
+  return (PetscBool)(o->steps - o->first < (PolicyProductIsDear(shadow) ? SureSteps(shadow) : FIRST_STEPS) ||
+                     (RunStatus(o->run).resumed && PolicyKeepsOpening(shadow)));
+}
+
+/* Of GMRES, at the better of its latest rate and its mean one, since it often speeds up */
+static PetscReal StepsLeft(const KSP_Shadow *shadow)
+{
+  const Opening  *o     = &shadow->opening;
+  const PetscReal share = PetscAbsReal(o->share), latest = o->rotations[o->steps - 1].s, mean = PetscPowReal(share, 1 / (PetscReal)o->steps);
+
+  return ProductsLeft(o->run, o->norm * share, PetscMin(latest, (latest + mean) / 2));
 }
 
 /* GMRES goes on while its vector work is small beside a product and memory is ample, or while it looks like the cheaper way to the end */
@@ -84,15 +97,12 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
   if (!HasRoomForStep(shadow)) return PETSC_FALSE;
   if (o->steps < SureSteps(shadow) || k < s || shadow->exhaustive) return PETSC_TRUE;
   if (shadow->plan.columns) return PETSC_FALSE;
-  if (PolicyStepCost(shadow, k) < TUNE(AM, 1.3) * RunStatus(run).productCost && k + room > 256) return PETSC_TRUE;
+  if (PolicyStepCost(shadow, k) < TUNE(AM, 1.2) * RunStatus(run).productCost && k + room > 256) return PETSC_TRUE;
 
-  const PetscReal rate       = PetscSqrtReal(o->rotations[o->steps - 1].s * o->rotations[o->steps - 2].s);
-  const PetscReal left       = ProductsLeft(run, o->norm * PetscAbsReal(o->share), rate);
-  const PetscReal leftAtMean = ProductsLeft(run, o->norm * PetscAbsReal(o->share), PetscPowReal(PetscAbsReal(o->share), 1 / k));
-  const PetscReal handOver   = (TUNE(HO, 2) + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
+  const PetscReal left     = StepsLeft(shadow);
+  const PetscReal handOver = (TUNE(HO, 2) + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
 
-  /* GMRES often speeds up, and IDR(s) wastes the most in a short solve */
-  if (k < PATIENT_STEPS && k + PetscMin(left, leftAtMean) <= TUNE(ST, 1.5) * PATIENT_STEPS) return PETSC_TRUE;
+  if (k + left <= SHORT_SOLVE) return PETSC_TRUE;
   return (PetscBool)(left <= room - 2 * s && left * PolicyStepCost(shadow, k + left / 2) < handOver + left * (1 + 1 / s) * PolicyCycleCost(shadow, s));
 }
 
@@ -139,8 +149,9 @@ static PetscErrorCode ChooseS(KSP_Shadow *shadow, PetscInt s, const char why[])
 /* The products of the opening are shared among so many cycles that s comes out near its first value, and fits */
 PetscErrorCode PolicyChooseHandOver(KSP_Shadow *shadow, PetscInt *cycles)
 {
-  const PetscInt k = shadow->opening.steps, wanted = FirstS(shadow);
-  const char    *why = "it suits the cost of a product";
+  const PetscInt k      = shadow->opening.steps;
+  const PetscInt wanted = FirstS(shadow);
+  const char    *why    = "it suits the cost of a product";
 
   PetscFunctionBegin;
   *cycles = PetscMax((k + 1 + wanted / 2) / (wanted + 1), 1);
@@ -157,16 +168,18 @@ static PetscInt SequenceS(const KSP_Shadow *shadow)
 {
   const PetscReal length = RunRecall(shadow->cycle.run).expected;
 
-  return (PetscInt)PetscMin(PetscMin((PetscReal)TUNE(SS, 3) * PolicyBalancedS(shadow), length / TUNE(SL, 3)), (PetscReal)MostS(shadow));
+  return (PetscInt)PetscMin(PetscMin((PetscReal)TUNE(SS, 2.5) * PolicyBalancedS(shadow), length / TUNE(SL, 3)), (PetscReal)MostS(shadow));
 }
 
-PetscErrorCode PolicyChooseResumedS(KSP_Shadow *shadow)
+/* Gives the cost of a product with that s, as a ratio to its cost in a single solve */
+PetscErrorCode PolicyChooseResumedS(KSP_Shadow *shadow, PetscReal *price)
 {
   const PetscInt kept = CycleCountKept(&shadow->cycle), wanted = SequenceS(shadow);
 
   PetscFunctionBegin;
   if (4 * wanted >= 5 * kept) PetscCall(ChooseS(shadow, wanted, "the sequence is long"));
   else PetscCall(ChooseS(shadow, kept, "as many columns were kept"));
+  *price = PolicyCycleCost(shadow, (PetscReal)shadow->s) / PolicyCycleCost(shadow, PetscMin(PolicyBalancedS(shadow), (PetscReal)shadow->s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -98,9 +98,11 @@ static PetscErrorCode StartWithOpening(KSP_Shadow *shadow)
 
 static PetscErrorCode StartWithKeptColumns(KSP_Shadow *shadow)
 {
+  PetscReal price;
+
   PetscFunctionBegin;
-  PetscCall(PolicyChooseResumedS(shadow));
-  RunCall(shadow->cycle.run, CycleResume(&shadow->cycle, shadow->s));
+  PetscCall(PolicyChooseResumedS(shadow, &price));
+  RunCall(shadow->cycle.run, CycleResume(&shadow->cycle, shadow->s, price));
   PetscCall(CycleBiorthogonalStep(&shadow->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

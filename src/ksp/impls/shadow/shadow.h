@@ -64,7 +64,7 @@ PetscBool      PolicyKeepsFlexibleCycle(const KSP_Shadow *);
 PetscInt       PolicyPlacePair(KSP_Shadow *);
 PetscErrorCode PolicyChooseHandOver(KSP_Shadow *, PetscInt *cycles);
 PetscErrorCode PolicyChoosePipelinedS(KSP_Shadow *);
-PetscErrorCode PolicyChooseResumedS(KSP_Shadow *);
+PetscErrorCode PolicyChooseResumedS(KSP_Shadow *, PetscReal *price);
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *);
 PetscErrorCode PolicyChooseDegree(KSP_Shadow *);
 PetscBool      PolicyWantsWholeSpace(const KSP_Shadow *);

@@ -91,7 +91,7 @@ PetscErrorCode CycleCheckKept(Cycle *cycle)
 }
 
 /* In place of CycleStart(), for s no less than the columns kept. With one product it ends a cycle on them: r = (I - omega B)(r - G c). */
-PetscErrorCode CycleResume(Cycle *cycle, PetscInt s)
+PetscErrorCode CycleResume(Cycle *cycle, PetscInt s, PetscReal price)
 {
   Run *const        run   = cycle->run;
   Sweep *const      sweep = run->sweep;
@@ -100,7 +100,7 @@ PetscErrorCode CycleResume(Cycle *cycle, PetscInt s)
   const Vec        *W     = RunShelf(run, KEPT_COLUMNS)->U + 1;
 
   PetscFunctionBegin;
-  PetscCall(RunUse(run, KEPT_COLUMNS, 1));
+  PetscCall(RunUse(run, KEPT_COLUMNS, price));
   PetscCall(CycleStart(cycle, s));
   cycle->known   = known;
   cycle->resumed = PETSC_TRUE;
@@ -140,7 +140,7 @@ PetscErrorCode CycleStartOrResume(Cycle *cycle, PetscInt s)
 
   PetscFunctionBegin;
   RunCall(run, CycleCheckKept(cycle));
-  if (CycleIsWorthResuming(cycle) && RunMayUse(run, KEPT_COLUMNS)) PetscFunctionReturn(CycleResume(cycle, s));
+  if (CycleIsWorthResuming(cycle) && RunMayUse(run, KEPT_COLUMNS)) PetscFunctionReturn(CycleResume(cycle, s, 1));
   if (RunRecall(run).on) PetscCall(CycleLimitKept(cycle, 0));
   PetscCall(CycleStart(cycle, s));
   PetscFunctionReturn(PETSC_SUCCESS);
