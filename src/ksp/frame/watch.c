@@ -9,6 +9,9 @@
 #define CLEARLY_PAYS 0.8
 #define FEW_USES     6
 
+/* A rest ends when the systems have become so many times harder */
+#define HARDER 1.5
+
 /* 0 if unknown */
 PetscReal EffortPerDigit(Effort effort)
 {
@@ -47,7 +50,11 @@ void ProbationNoteUse(Probation *probation, Effort effort, Effort plain)
 /* After a solve without the aid. plain is NULL if that had another. */
 void ProbationNoteRest(Probation *probation, const Effort *plain)
 {
-  if (!probation->doubted) probation->rest = PetscMax(probation->rest - 1, 0);
-  else if (plain && EffortPerDigit(probation->effort) >= (PetscReal)PAYS * EffortPerDigit(*plain)) ProbationFail(probation);
+  if (!probation->doubted) {
+    probation->rest = PetscMax(probation->rest - 1, 0);
+    if (!probation->rest || !plain) return;
+    if (probation->level == 0) probation->level = EffortPerDigit(*plain);
+    if (EffortPerDigit(*plain) > (PetscReal)HARDER * probation->level) probation->rest = 1;
+  } else if (plain && EffortPerDigit(probation->effort) >= (PetscReal)PAYS * EffortPerDigit(*plain)) ProbationFail(probation);
   else if (plain) *probation = (Probation){.failures = probation->failures, .passes = probation->passes + 1};
 }

@@ -13,6 +13,7 @@ typedef struct {
   Effort    effort;  /* the products are weighted by their price */
   PetscInt  uses;    /* since the last solve without it */
   PetscInt  rest;    /* solves that are to go without it */
+  PetscReal level;   /* products for a digit when the rest began */
   PetscBool doubted; /* the next solve goes without it, and decides */
   PetscInt  failures, passes;
 } Probation;

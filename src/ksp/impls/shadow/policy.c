@@ -97,7 +97,8 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
   if (!HasRoomForStep(shadow)) return PETSC_FALSE;
   if (o->steps < SureSteps(shadow) || k < s || shadow->exhaustive) return PETSC_TRUE;
   if (shadow->plan.columns) return PETSC_FALSE;
-  if (PolicyStepCost(shadow, k) < TUNE(AM, 1.2) * RunStatus(run).productCost && k + room > 256) return PETSC_TRUE;
+  if (shadow->plan.rank && k < TUNE(LO, 60) && room > 4 * (PetscReal)shadow->plan.rank + 2 * s) return PETSC_TRUE;
+  if (PolicyStepCost(shadow, k) < TUNE(AM, 1.3) * PolicyCycleCost(shadow, s) && k + room > 256) return PETSC_TRUE;
 
   const PetscReal left     = StepsLeft(shadow);
   const PetscReal handOver = (TUNE(HO, 2) + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
@@ -168,10 +169,10 @@ static PetscInt SequenceS(const KSP_Shadow *shadow)
 {
   const PetscReal length = RunRecall(shadow->cycle.run).expected;
 
-  return (PetscInt)PetscMin(PetscMin((PetscReal)TUNE(SS, 2.5) * PolicyBalancedS(shadow), length / TUNE(SL, 3)), (PetscReal)MostS(shadow));
+  return (PetscInt)PetscMin(PetscMin((PetscReal)TUNE(SS, 3.5) * PolicyBalancedS(shadow), length / TUNE(SL, 3)), (PetscReal)MostS(shadow));
 }
 
-/* Gives the cost of a product with that s, as a ratio to its cost in a single solve */
+/* The price of a product is half way to its cost with that s, since the columns go on improving after they are first judged */
 PetscErrorCode PolicyChooseResumedS(KSP_Shadow *shadow, PetscReal *price)
 {
   const PetscInt kept = CycleCountKept(&shadow->cycle), wanted = SequenceS(shadow);
@@ -179,7 +180,7 @@ PetscErrorCode PolicyChooseResumedS(KSP_Shadow *shadow, PetscReal *price)
   PetscFunctionBegin;
   if (4 * wanted >= 5 * kept) PetscCall(ChooseS(shadow, wanted, "the sequence is long"));
   else PetscCall(ChooseS(shadow, kept, "as many columns were kept"));
-  *price = PolicyCycleCost(shadow, (PetscReal)shadow->s) / PolicyCycleCost(shadow, PetscMin(PolicyBalancedS(shadow), (PetscReal)shadow->s));
+  *price = PetscSqrtReal(PolicyCycleCost(shadow, (PetscReal)shadow->s) / PolicyCycleCost(shadow, PetscMin(PolicyBalancedS(shadow), (PetscReal)shadow->s)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
