@@ -43,13 +43,13 @@ static PetscErrorCode Count(const Small *system, const char solver[], const char
 }
 
 /* The tolerances make fgmres take every number of steps from a few to 30 */
-static PetscErrorCode CheckAgainstFGMRES(const char solver[], PetscBool dear)
+static PetscErrorCode CheckAgainstFGMRES(const char solver[], PetscInt m, PetscBool dear)
 {
   PetscInt longest = 0;
   Small    system;
 
   PetscFunctionBeginUser;
-  PetscCall(ModelCreate((Model){.m = 24, .dimensions = 2, .wind = 0.3, .shift = 0.7}, &system));
+  PetscCall(ModelCreate((Model){.m = m, .dimensions = 2, .wind = 0.3, .shift = 0.7}, &system));
   PetscCall(ModelSetRandom(system.b, 1));
   for (int i = 1; i < 40; i++) {
     char     options[64];
@@ -164,8 +164,9 @@ static PetscErrorCode CheckSpectrum(const char options[])
 static PetscErrorCode Checks(void)
 {
   PetscFunctionBeginUser;
-  PetscCall(CheckAgainstFGMRES(KSPSHADOW " -ksp_shadow_max_vectors 70", PETSC_TRUE));
-  PetscCall(CheckAgainstFGMRES(KSPSHADOW " -ksp_shadow_product_cost 2", PETSC_FALSE));
+  PetscCall(CheckAgainstFGMRES(KSPSHADOW " -ksp_shadow_max_vectors 70", 24, PETSC_TRUE));
+  PetscCall(CheckAgainstFGMRES(KSPSHADOW " -ksp_shadow_product_cost 2", 24, PETSC_FALSE));
+  PetscCall(CheckAgainstFGMRES(KSPSHADOW " -ksp_shadow_product_cost 6", 130, PETSC_FALSE));
   PetscCall(CheckHandOver());
   PetscCall(CheckCutShort("-ksp_converged_maxits"));
   PetscCall(CheckCutShort("-ksp_convergence_test skip -pc_type jacobi"));

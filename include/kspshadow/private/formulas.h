@@ -53,6 +53,4 @@ static inline void SolveTriangle(const PetscScalar R[], PetscInt stride, PetscIn
   }
 }
 
-#include <stdlib.h>
-#define TUNE(name, v) (getenv(#name) ? atof(getenv(#name)) : (v))
 #endif

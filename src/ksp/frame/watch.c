@@ -10,7 +10,7 @@
 #define FEW_USES     6
 
 /* A rest ends when the systems have become so many times harder */
-#define HARDER 1.5
+#define HARDER 1.4
 
 /* 0 if unknown */
 PetscReal EffortPerDigit(Effort effort)
@@ -54,7 +54,7 @@ void ProbationNoteRest(Probation *probation, const Effort *plain)
     probation->rest = PetscMax(probation->rest - 1, 0);
     if (!probation->rest || !plain) return;
     if (probation->level == 0) probation->level = EffortPerDigit(*plain);
-    if (EffortPerDigit(*plain) > (PetscReal)HARDER * probation->level) probation->rest = 1;
+    if (EffortPerDigit(*plain) > (PetscReal)HARDER * probation->level) *probation = (Probation){.rest = 1};
   } else if (plain && EffortPerDigit(probation->effort) >= (PetscReal)PAYS * EffortPerDigit(*plain)) ProbationFail(probation);
   else if (plain) *probation = (Probation){.failures = probation->failures, .passes = probation->passes + 1};
 }

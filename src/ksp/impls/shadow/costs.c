@@ -4,6 +4,11 @@
 #define MOST_COLUMNS 64
 #define MOST_VECTORS 1328
 
+/* What each shadow vector adds to the cost of a product, with vectors of up to so many bytes and with long ones */
+#define CACHED_BYTES 32768
+#define IN_CACHE     0.2
+#define IN_MEMORY    0.5
+
 /* 70 vectors, or more where they take less than 32 MiB in all */
 PetscInt PolicyBudget(const KSP_Shadow *shadow, Run *run)
 {
@@ -47,10 +52,15 @@ static PetscInt Columns(Run *run, PetscInt vectors, PetscInt ell, PetscInt kept)
   return PetscMin(4 * (vectors - top - kept) / (4 * (top + 1 + kept) + ColumnQuarters(run)), MOST_COLUMNS);
 }
 
-/* For cycles of degree ell, or with ell = 0 the most that any solve of this budget can have */
+/* Of any solve with this budget */
+PetscInt PolicyMostColumnsEver(const KSP_Shadow *shadow, Run *run)
+{
+  return Columns(run, PetscMin(shadow->budget - RunStatus(run).frameVectors - 1, 8 * MOST_COLUMNS), 1, 0);
+}
+
+/* For cycles of degree ell, beside what is kept */
 PetscInt PolicyMostColumns(const KSP_Shadow *shadow, Run *run, PetscInt ell)
 {
-  if (!ell) return Columns(run, PetscMin(shadow->budget - RunStatus(run).frameVectors - 1, 8 * MOST_COLUMNS), 1, 0);
   return Columns(run, CycleVectors(shadow, run), ell, shadow->plan.columns ? 1 : 0);
 }
 
@@ -62,12 +72,18 @@ PetscInt PolicyRoomToKeep(const KSP_Shadow *shadow, PetscInt s, PetscInt ell)
   return CycleVectors(shadow, run) - ell - (ell + 1) * s - (s * ColumnQuarters(run) + 3) / 4 - 1;
 }
 
-/* Sparse products take about the same time for each flop wherever their data lie, but vector work is five times as fast in the nearer caches */
+/* A sparse product takes about the same time for each flop wherever its data lie, but vector work is faster the nearer its cache */
 PetscReal PolicyColumnCost(Run *run)
 {
   const PetscReal bytes = (PetscReal)run->size * (PetscReal)sizeof(PetscScalar);
 
-  return PetscClipInterval((PetscReal)TUNE(CC, 0.2) * PetscCbrtReal(bytes / 32768), (PetscReal)TUNE(CC, 0.2), (PetscReal)0.5);
+  return PetscClipInterval((PetscReal)IN_CACHE * PetscCbrtReal(bytes / CACHED_BYTES), (PetscReal)IN_CACHE, (PetscReal)IN_MEMORY);
+}
+
+/* So short that thirty steps of the opening add only a few per cent to a long solve */
+PetscBool PolicyVectorsAreShort(const KSP_Shadow *shadow)
+{
+  return (PetscBool)((size_t)shadow->cycle.run->size * sizeof(PetscScalar) <= (size_t)4 * CACHED_BYTES);
 }
 
 /* A product of IDR(s), with its vector work */
@@ -79,7 +95,7 @@ PetscReal PolicyCycleCost(const KSP_Shadow *shadow, PetscReal s)
 /* Step k of the opening, likewise */
 PetscReal PolicyStepCost(const KSP_Shadow *shadow, PetscReal k)
 {
-  return RunStatus(shadow->cycle.run).productCost + shadow->columnCost * (TUNE(SC, 1.6) * k + 8);
+  return RunStatus(shadow->cycle.run).productCost + shadow->columnCost * (1.6 * k + 8);
 }
 
 /* IDR(s) takes 1 + 1/s products for each Krylov dimension, and this s makes a dimension cheapest */
@@ -91,5 +107,5 @@ PetscReal PolicyBalancedS(const KSP_Shadow *shadow)
 /* From here on, thirty steps of the opening cost about as much as the products that IDR(s) would waste */
 PetscBool PolicyProductIsDear(const KSP_Shadow *shadow)
 {
-  return (PetscBool)(RunStatus(shadow->cycle.run).productCost >= TUNE(PC, 50) * shadow->columnCost);
+  return (PetscBool)(RunStatus(shadow->cycle.run).productCost >= 50 * shadow->columnCost);
 }

@@ -209,7 +209,7 @@ static PetscErrorCode Rotate(Opening *o, Run *run, PetscScalar h[], PetscReal be
 /* The last column's part of the Gram matrix */
 static PetscErrorCode MeasureColumn(Opening *o)
 {
-  const PetscInt     k = o->steps, from = o->loss < TUNE(GL, 1e-10) ? k : 0;
+  const PetscInt     k = o->steps, from = o->loss < 1e-10 ? k : 0;
   PetscScalar *const gram = TriangleColumn(o->gram, k);
 
   PetscFunctionBegin;

@@ -1,12 +1,13 @@
 /*
   The choices of the automatic solver. They rest on counts and residuals, never on the clock or the number of ranks.
-  Costs are in vector updates. docs/performance.md has the rules in words.
+  Costs are in vector updates. docs/methods.md has the rules in words.
 */
 #include "shadow.h"
 
-/* Steps of the opening that every solve gets, and that one gets whose products are dear */
+/* Steps of the opening that every solve gets, that it gets where they cost little, and that a correction is learned from */
 #define FIRST_STEPS   9
 #define PATIENT_STEPS 30
+#define LESSON_STEPS  60
 
 /* In a solve of up to so many steps, IDR(s) would waste over a quarter of the products */
 #define SHORT_SOLVE 20
@@ -39,7 +40,7 @@ static PetscInt MostS(const KSP_Shadow *shadow)
 /* Somewhat less than the balanced value, since s can grow at no loss. A restart keeps its s. */
 static PetscInt FirstS(const KSP_Shadow *shadow)
 {
-  const PetscReal wanted = PetscMax((PetscReal)TUNE(FS, 0.7) * PolicyBalancedS(shadow), (PetscReal)PetscMax(shadow->s, (shadow->learnedS + 1) / 2));
+  const PetscReal wanted = PetscMax((PetscReal)0.7 * PolicyBalancedS(shadow), (PetscReal)PetscMax(shadow->s, (shadow->learnedS + 1) / 2));
 
   return (PetscInt)PetscMin(wanted + (PetscReal)0.5, (PetscReal)MostS(shadow));
 }
@@ -63,7 +64,7 @@ static PetscBool HasRoomForStep(const KSP_Shadow *shadow)
 /* The steps that are made whatever the residual does. No rate foretells the end of a plateau, so there are many wherever they cost little. */
 static PetscInt SureSteps(const KSP_Shadow *shadow)
 {
-  const PetscBool cheap = (PetscBool)(PolicyProductIsDear(shadow) || shadow->columnCost <= (PetscReal)TUNE(SM, 0.3));
+  const PetscBool cheap = (PetscBool)(PolicyProductIsDear(shadow) || PolicyVectorsAreShort(shadow));
 
   return RunStatus(shadow->cycle.run).wantsSpectrum || (cheap && !shadow->plan.columns) ? PATIENT_STEPS : FIRST_STEPS;
 }
@@ -87,7 +88,7 @@ static PetscReal StepsLeft(const KSP_Shadow *shadow)
   return ProductsLeft(o->run, o->norm * share, PetscMin(latest, (latest + mean) / 2));
 }
 
-/* GMRES goes on while its vector work is small beside a product and memory is ample, or while it looks like the cheaper way to the end */
+/* GMRES goes on while a step costs little more than one of IDR(s) and memory is ample, or while it looks like the cheaper way to the end */
 PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
 {
   Run            *run = shadow->cycle.run;
@@ -97,11 +98,11 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
   if (!HasRoomForStep(shadow)) return PETSC_FALSE;
   if (o->steps < SureSteps(shadow) || k < s || shadow->exhaustive) return PETSC_TRUE;
   if (shadow->plan.columns) return PETSC_FALSE;
-  if (shadow->plan.rank && k < TUNE(LO, 60) && room > 4 * (PetscReal)shadow->plan.rank + 2 * s) return PETSC_TRUE;
-  if (PolicyStepCost(shadow, k) < TUNE(AM, 1.3) * PolicyCycleCost(shadow, s) && k + room > 256) return PETSC_TRUE;
+  if (shadow->plan.rank && k < LESSON_STEPS && room > 4 * (PetscReal)shadow->plan.rank + 2 * s) return PETSC_TRUE;
+  if (PolicyStepCost(shadow, k) < 1.3 * PolicyCycleCost(shadow, s) && k + room > 256) return PETSC_TRUE;
 
   const PetscReal left     = StepsLeft(shadow);
-  const PetscReal handOver = (TUNE(HO, 2) + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
+  const PetscReal handOver = (2 + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
 
   if (k + left <= SHORT_SOLVE) return PETSC_TRUE;
   return (PetscBool)(left <= room - 2 * s && left * PolicyStepCost(shadow, k + left / 2) < handOver + left * (1 + 1 / s) * PolicyCycleCost(shadow, s));
@@ -169,7 +170,7 @@ static PetscInt SequenceS(const KSP_Shadow *shadow)
 {
   const PetscReal length = RunRecall(shadow->cycle.run).expected;
 
-  return (PetscInt)PetscMin(PetscMin((PetscReal)TUNE(SS, 3.5) * PolicyBalancedS(shadow), length / TUNE(SL, 3)), (PetscReal)MostS(shadow));
+  return (PetscInt)PetscMin(PetscMin((PetscReal)3.5 * PolicyBalancedS(shadow), length / 3), (PetscReal)MostS(shadow));
 }
 
 /* The price of a product is half way to its cost with that s, since the columns go on improving after they are first judged */

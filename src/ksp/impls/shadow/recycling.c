@@ -6,20 +6,20 @@
 
 /* Products of a solve that can gain from earlier solutions, and from a correction */
 #define LEAST_FOR_SOLUTIONS  4
-#define LEAST_FOR_CORRECTION TUNE(LC, 8)
+#define LEAST_FOR_CORRECTION 8
 
 #define MOST_SOLUTIONS 10
 #define LEAST_RANK     3
-#define MOST_RANK      TUNE(MR, 12)
+#define MOST_RANK      12
 
 /* Lessons that are taken at once. Each later one waits until the solves have done so many times its work. */
 #define FIRST_LESSONS   3
-#define LESSON_INTERVAL TUNE(LI, 12)
+#define LESSON_INTERVAL 12
 
 /* Of a pair of the correction, in a product: it reads two vectors */
 static PetscReal Surcharge(const KSP_Shadow *shadow)
 {
-  return shadow->columnCost * TUNE(SU, 1.0) / PolicyStepCost(shadow, 8);
+  return shadow->columnCost / PolicyStepCost(shadow, 8);
 }
 
 /* With a cheap product the opening is too short to learn from, and the vector work of the correction would eat the gain */
@@ -40,9 +40,11 @@ static PetscErrorCode PlanCorrection(KSP_Shadow *shadow)
   if (shadow->plan.columns || shadow->cycle.pipelined) PetscFunctionReturn(RunShelve(run, KEPT_CORRECTION, 0));
   if (RunIsControl(run, KEPT_COLUMNS) || !recall.solves || recall.expected < LEAST_FOR_CORRECTION || !RunShouldPrepare(run, KEPT_CORRECTION))
     PetscFunctionReturn(PETSC_SUCCESS);
-  shadow->plan.corrects = RunMayUse(run, KEPT_CORRECTION);
-  if (shadow->plan.corrects) PetscCall(RunUse(run, KEPT_CORRECTION, 1 + (PetscReal)K->count * Surcharge(shadow)));
-  if (shadow->plan.corrects || !K->count) shadow->plan.rank = Rank(shadow);
+
+  const PetscBool corrects = RunMayUse(run, KEPT_CORRECTION);
+
+  if (corrects) PetscCall(RunUse(run, KEPT_CORRECTION, 1 + (PetscReal)K->count * Surcharge(shadow)));
+  if (corrects || !K->count) shadow->plan.rank = Rank(shadow);
   if (!K->count) shadow->lessons = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -73,9 +75,8 @@ PetscErrorCode RecyclingBegin(KSP_Shadow *shadow)
   RunCall(run, RunGuess(run, isTiny ? 0 : PetscMin(PolicySpareVectors(shadow) / 8, MOST_SOLUTIONS)));
   if (RunShelf(run, KEPT_PAIRS)->count) PetscFunctionReturn(PlanPairs(shadow));
   RunCall(run, CycleCheckKept(cycle));
-  shadow->plan.columns = (PetscBool)(CycleIsWorthResuming(cycle) && !RunStatus(run).wantsSpectrum);
-  shadow->plan.columns = (PetscBool)(shadow->plan.columns && PolicyMostColumns(shadow, run, 1) > 1);
-  shadow->plan.columns = (PetscBool)(shadow->plan.columns && !RunIsControl(run, KEPT_COLUMNS));
+  shadow->plan.columns =
+      (PetscBool)(CycleIsWorthResuming(cycle) && !RunIsControl(run, KEPT_COLUMNS) && !RunStatus(run).wantsSpectrum && PolicyRoomToKeep(shadow, 2, 1) >= 2);
   shadow->plan.resumes = (PetscBool)(shadow->plan.columns && RunMayUse(run, KEPT_COLUMNS));
   PetscCall(PlanCorrection(shadow));
   PetscCall(CycleLimitKept(cycle, shadow->plan.resumes ? PolicyMostColumns(shadow, run, 1) : 0));

@@ -1,4 +1,4 @@
-/* The automatic solver: a minimal residual opening, then cycles of IDR(s) or GBi-CGSTAB(s,2) with a growing s. policy.c makes the choices. */
+/* The automatic solver: a minimal residual opening, then cycles of IDR(s) or GBi-CGSTAB(s,2) with a growing s. policy.c and recycling.c make the choices. */
 #include <kspshadow/private/methods.h>
 #include "shadow.h"
 
@@ -29,7 +29,7 @@ static PetscErrorCode Prepare(Run *run)
                                                                : run->sweep->kernel     ? 4
                                                                                         : 5),
                                 PETSC_MAX_INT));
-  PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(PolicyMostColumns(shadow, run, 0), 1), 2));
+  PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(PolicyMostColumnsEver(shadow, run), 1), 2));
   if (shadow->s) shadow->learnedS = shadow->s;
   shadow->s = shadow->ell = shadow->steps = shadow->cycles[1] = shadow->cycles[2] = 0;
 

@@ -13,10 +13,9 @@ typedef struct {
 
 /* What a run does with the memory */
 typedef struct {
-  PetscBool columns;  /* it makes room to keep its columns, and leaves the opening early for their sake */
-  PetscBool resumes;  /* from the kept ones */
-  PetscBool corrects; /* it runs with the correction */
-  PetscInt  rank;     /* of the correction that it may learn */
+  PetscBool columns; /* it makes room to keep its columns, and leaves the opening early for their sake */
+  PetscBool resumes; /* from the kept ones */
+  PetscInt  rank;    /* of the correction that it may learn */
 } Plan;
 
 typedef struct {
@@ -49,6 +48,7 @@ typedef struct {
 PetscInt  PolicyBudget(const KSP_Shadow *, Run *);
 PetscBool PolicyAllowsFallback(const KSP_Shadow *);
 PetscInt  PolicySpareVectors(const KSP_Shadow *);
+PetscInt  PolicyMostColumnsEver(const KSP_Shadow *, Run *);
 PetscInt  PolicyMostColumns(const KSP_Shadow *, Run *, PetscInt ell);
 PetscInt  PolicyRoomToKeep(const KSP_Shadow *, PetscInt s, PetscInt ell);
 PetscReal PolicyColumnCost(Run *);
@@ -56,6 +56,7 @@ PetscReal PolicyCycleCost(const KSP_Shadow *, PetscReal s);
 PetscReal PolicyStepCost(const KSP_Shadow *, PetscReal k);
 PetscReal PolicyBalancedS(const KSP_Shadow *);
 PetscBool PolicyProductIsDear(const KSP_Shadow *);
+PetscBool PolicyVectorsAreShort(const KSP_Shadow *);
 
 /* policy.c */
 PetscBool      PolicyKeepsImages(const KSP_Shadow *);

@@ -7,8 +7,8 @@
 */
 #include <kspshadow/private/cycle.h>
 
-/* In products. A shorter solve ends before the first cycles have repaid the rise that kept columns give to its residual. */
-#define LONG_SOLVE 24
+/* In products. A shorter solve is better left to GMRES: it ends before the rise that kept columns give to its residual is repaid. */
+#define LONG_SOLVE 32
 
 /* Whether columns kept now could serve the next solve */
 PetscBool CycleMayKeep(const Cycle *cycle)
@@ -34,7 +34,7 @@ PetscErrorCode CycleLimitKept(Cycle *cycle, PetscInt most)
 /* Only the last cycle counts, and no one knows which that is. So a run that started afresh keeps one whenever it has grown by a quarter. */
 static PetscBool IsDue(const Cycle *cycle)
 {
-  return (PetscBool)(cycle->resumed || 4 * (RunStatus(cycle->run).products - cycle->keptAt) >= cycle->keptAt);
+  return (PetscBool)(cycle->resumed || 4 * RunStatus(cycle->run).products >= 5 * PetscMax(cycle->keptAt, LONG_SOLVE / 2));
 }
 
 /* After CycleRaise() from level 0, with the inner products to minimise. It keeps at most so many columns. */
