@@ -23,8 +23,8 @@ SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Iinclude -Iconfig -Isrc/tool -Itests/s
 COMPILE      := $(CC) $(SOURCE_FLAGS) -fPIC -fno-semantic-interposition $(FMA_FLAGS) $(CFLAGS)
 LINK         := $(CC) $(CFLAGS) $(LDFLAGS)
 
-# Before 1.0 a minor release may change the interface. A wheel cannot hold symbolic links, so there the library has one name.
-SONAME       := libkspshadow.so$(if $(WHEEL),,.$(basename $(VERSION)))
+# Linked programs work with every later release, so the soname stays. A wheel cannot hold symbolic links, so there the library has one name.
+SONAME       := libkspshadow.so$(if $(WHEEL),,.0.1)
 LIBRARY_FILE := $(LIBRARY)$(if $(WHEEL),,.$(VERSION))
 
 # Starts a recipe line: makes the target's folder and prints one short line, or with V=1 the command

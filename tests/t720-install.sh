@@ -15,7 +15,7 @@ declared=$({ grep '^PETSC_EXTERN' include/kspshadow.h | grep -o 'KSPShadow[A-Za-
 exported=$(nm --dynamic --defined-only "$library" | awk '{ print $3 }' | sort)
 is "$(comm -13 <(echo "$declared") <(echo "$exported"))" "" "the library exports only public names"
 is "$(comm -23 <(echo "$declared") <(echo "$exported"))" "" "the library defines every public function"
-like "$(readelf -d "$library")" "SONAME.*\[libkspshadow\.so\.${version%.*}\]" "the library is versioned"
+like "$(readelf -d "$library")" "SONAME.*\[libkspshadow\.so\.0\.1\]" "the library has the soname of the first release"
 needs() {
   readelf -d "$1" | sed -n 's/.*NEEDED.*\[\(.*\)\]/\1/p' | sort
 }
