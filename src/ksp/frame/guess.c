@@ -33,7 +33,7 @@ PetscErrorCode GuessFind(Guess *guess, const Shelf *shelf, Sweep *sweep, Vec r, 
   PetscCall(SweepNorm(sweep, r, &norm));
   PetscCall(SweepReduce(sweep));
   *share = 1;
-  if (sweep->nonfinite || norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (n < 1 || sweep->nonfinite || norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
   for (PetscInt j = 0; j < n; j++) {
     PetscScalar *const column = R + j * MAX_PAIRS;

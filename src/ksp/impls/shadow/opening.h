@@ -56,6 +56,6 @@ PetscErrorCode OpeningHandOver(Opening *, Cycle *, PetscInt cycles);
 PetscErrorCode OpeningRestart(Opening *, PetscInt place);
 
 /* lesson.c */
-PetscErrorCode OpeningLearn(Opening *, const Shelf *correction, PetscInt rank);
+PetscErrorCode OpeningLearn(Opening *, const Shelf *K, PetscInt rank);
 
 #endif

@@ -12,6 +12,9 @@
 /* In a solve of up to so many steps, IDR(s) would waste over a quarter of the products */
 #define SHORT_SOLVE 20
 
+/* In one of up to twice as many it does so with a lower s than this */
+#define SHORT_S 6
+
 /* The most that the rounding errors and the small matrices of the opening allow */
 #define MOST_STEPS 1200
 
@@ -104,7 +107,7 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
   const PetscReal left     = StepsLeft(shadow);
   const PetscReal handOver = (2 + k / s) * PolicyCycleCost(shadow, s) + k * s * shadow->columnCost;
 
-  if (k + left <= SHORT_SOLVE) return PETSC_TRUE;
+  if (k + left <= SHORT_SOLVE || (k + left <= 2 * SHORT_SOLVE && o->steps <= 2 * SHORT_S)) return PETSC_TRUE;
   return (PetscBool)(left <= room - 2 * s && left * PolicyStepCost(shadow, k + left / 2) < handOver + left * (1 + 1 / s) * PolicyCycleCost(shadow, s));
 }
 
