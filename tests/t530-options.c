@@ -209,6 +209,22 @@ static PetscErrorCode CheckOtherType(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckBareFlexible(void)
+{
+  KSPShadowFlexibleType flexible;
+  Small                 system;
+  KSP                   ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(SmallCreateT(&system));
+  PetscCall(CreateSolver(system.A, KSPSHADOW, "-ksp_shadow_flexible", &ksp));
+  PetscCall(KSPShadowGetFlexible(ksp, &flexible));
+  Expect(flexible == KSP_SHADOW_FLEXIBLE_TRUE, "-ksp_shadow_flexible without a value means true");
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(SmallDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Checks(void)
 {
   PetscFunctionBeginUser;
@@ -218,6 +234,7 @@ static PetscErrorCode Checks(void)
   PetscCall(ForEachType(CheckHelp));
   PetscCall(ForEachType(CheckBadValues));
   PetscCall(CheckOtherType());
+  PetscCall(CheckBareFlexible());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -14,7 +14,7 @@ static PetscErrorCode ProbeApply(Mat shell, Vec v, Vec result, PetscBool transpo
   PetscCall(VecGetOwnershipRange(result, &first, &end));
   PetscCall(VecGetSize(result, &size));
   PetscCall(VecGetArray(result, &array));
-  for (PetscInt i = first; i < end; i++) array[i - first] *= 1 + probe->noise * PetscSinReal((PetscReal)((i + 1) * probe->calls * probe->calls));
+  for (PetscInt i = first; i < end; i++) array[i - first] *= 1 + probe->noise * PetscSinReal((PetscReal)(i + 1) * PetscSqr((PetscReal)probe->calls));
   if (probe->nanFrom && probe->calls >= probe->nanFrom && end == size && end > first) array[0] = NAN;
   PetscCall(VecRestoreArray(result, &array));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -22,6 +22,7 @@ typedef struct {
   size_t             offset;       /* there */
   PetscInt           least, most;  /* of a number; a real one has no upper bound if most is PETSC_MAX_INT */
   const char *const *names;        /* of an enumeration, as for PetscOptionsEnum() */
+  PetscInt           bare;         /* the choice that its option means without a value */
   PetscBool          decidable;    /* PETSC_DECIDE is allowed too */
   PetscBool          fixedInSolve; /* it cannot change during a solve */
   PetscBool          resizes;      /* after a change, the next solve starts with no storage */

@@ -21,6 +21,15 @@ static void *Locate(Frame *frame, const Parameter *parameter)
   return (parameter->common ? (char *)&frame->settings : (char *)frame->runner.run.data) + parameter->offset;
 }
 
+/* The last two names are the type's and the prefix */
+static PetscInt CountChoices(const Parameter *parameter)
+{
+  PetscInt count = 0;
+
+  while (parameter->names[count + 2]) count++;
+  return count;
+}
+
 PetscErrorCode ParameterCheckRange(KSP ksp, const char name[], PetscInt value, PetscInt least, PetscInt most)
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)ksp);
@@ -55,11 +64,9 @@ static PetscErrorCode Check(KSP ksp, const Parameter *parameter, const void *val
   else if (parameter->kind == PARAMETER_BOOL) PetscValidLogicalCollectiveBool(ksp, *(const PetscBool *)value, 2);
   else if (parameter->kind == PARAMETER_ENUM) {
     PetscEnum choice;
-    PetscInt  count = 0;
 
     PetscCall(PetscMemcpy(&choice, value, sizeof(choice)));
-    while (parameter->names[count + 2]) count++; /* the last two are the type's name and the prefix */
-    PetscCall(ParameterCheckRange(ksp, parameter->option, (PetscInt)choice, 0, count - 1));
+    PetscCall(ParameterCheckRange(ksp, parameter->option, (PetscInt)choice, 0, CountChoices(parameter) - 1));
   } else if (!parameter->decidable || *(const PetscInt *)value != PETSC_DECIDE)
     PetscCall(ParameterCheckRange(ksp, parameter->option, *(const PetscInt *)value, parameter->least, parameter->most));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -97,6 +104,26 @@ PetscErrorCode ParameterGet(KSP ksp, const Parameter *parameter, void *value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An unknown name is refused here, since PETSc 3.18 writes one byte beyond the buffer for its own message */
+static PetscErrorCode ReadChoice(KSP ksp, const Parameter *p, OptionItems PetscOptionsObject, PetscEnum *choice, PetscBool *set)
+{
+  const PetscObject object    = (PetscObject)ksp;
+  char              typed[64] = "", choices[256] = "";
+  PetscBool         known = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsGetString(object->options, object->prefix, p->option, typed, sizeof(typed), NULL));
+  for (PetscInt i = 0; !known && i < CountChoices(p); i++) {
+    PetscCall(PetscStrcasecmp(typed, p->names[i], &known));
+    PetscCall(PetscStrlcat(choices, i ? ", " : "", sizeof(choices)));
+    PetscCall(PetscStrlcat(choices, p->names[i], sizeof(choices)));
+  }
+  PetscCheck(known || !typed[0], object->comm, PETSC_ERR_USER, "%s is '%s', and must be one of %s", p->option, typed, choices);
+  PetscCall(PetscOptionsEnum(p->option, p->help, p->setter, p->names, *choice, choice, set));
+  if (*set && !typed[0]) *choice = (PetscEnum)p->bare;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetFromOption(KSP ksp, const Parameter *p, OptionItems PetscOptionsObject)
 {
   PetscBool set;
@@ -112,7 +139,7 @@ static PetscErrorCode SetFromOption(KSP ksp, const Parameter *p, OptionItems Pet
   if (p->kind == PARAMETER_INT) PetscCall(PetscOptionsInt(p->option, p->help, p->setter, value.integer, &value.integer, &set));
   else if (p->kind == PARAMETER_REAL) PetscCall(PetscOptionsReal(p->option, p->help, p->setter, value.real, &value.real, &set));
   else if (p->kind == PARAMETER_BOOL) PetscCall(PetscOptionsBool(p->option, p->help, p->setter, value.flag, &value.flag, &set));
-  else PetscCall(PetscOptionsEnum(p->option, p->help, p->setter, p->names, value.choice, &value.choice, &set));
+  else PetscCall(ReadChoice(ksp, p, PetscOptionsObject, &value.choice, &set));
   if (set) PetscCall(ParameterSet(ksp, p, &value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

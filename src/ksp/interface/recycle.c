@@ -25,6 +25,7 @@ const Parameter flexibleParameter = {
     .common       = PETSC_TRUE,
     .offset       = offsetof(Settings, flexible),
     .names        = flexibleNames,
+    .bare         = KSP_SHADOW_FLEXIBLE_TRUE,
     .fixedInSolve = PETSC_TRUE,
 };
 
