@@ -47,7 +47,7 @@ void ProbationNoteUse(Probation *probation, Effort effort, Effort plain)
   probation->rest    = probation->doubted ? 1 : 0;
 }
 
-/* After a solve without the aid. plain is NULL if that had another. */
+/* After a solve without the aid. plain is NULL if that had another. A pass undoes a failure, or chance would end every aid in a long sequence. */
 void ProbationNoteRest(Probation *probation, const Effort *plain)
 {
   if (!probation->doubted) {
@@ -56,5 +56,5 @@ void ProbationNoteRest(Probation *probation, const Effort *plain)
     if (probation->level == 0) probation->level = EffortPerDigit(*plain);
     if (EffortPerDigit(*plain) > (PetscReal)HARDER * probation->level) *probation = (Probation){.rest = 1};
   } else if (plain && EffortPerDigit(probation->effort) >= (PetscReal)PAYS * EffortPerDigit(*plain)) ProbationFail(probation);
-  else if (plain) *probation = (Probation){.failures = probation->failures, .passes = probation->passes + 1};
+  else if (plain) *probation = (Probation){.failures = PetscMax(probation->failures - 1, 0), .passes = probation->passes + 1};
 }
