@@ -15,6 +15,9 @@
 /* In one of up to twice as many it does so with a lower s than this */
 #define SHORT_S 6
 
+/* A solve that promises more steps is unlikely to speed up enough to end in the patient ones */
+#define LONG_SOLVE 60
+
 /* The most that the rounding errors and the small matrices of the opening allow */
 #define MOST_STEPS 1200
 
@@ -64,10 +67,28 @@ static PetscBool HasRoomForStep(const KSP_Shadow *shadow)
   return (PetscBool)(RoomAfterHandOver(shadow, s) + (o->direct ? o->steps - o->first : 0) > 0);
 }
 
-/* The steps that are made whatever the residual does. No rate foretells the end of a plateau, so there are many wherever they cost little. */
+/* Of GMRES, at the better of its latest rate and its mean one, since it often speeds up */
+static PetscReal StepsLeft(const KSP_Shadow *shadow)
+{
+  const Opening  *o     = &shadow->opening;
+  const PetscReal share = PetscAbsReal(o->share), latest = o->rotations[o->steps - 1].s, mean = PetscPowReal(share, 1 / (PetscReal)o->steps);
+
+  return ProductsLeft(o->run, o->norm * share, PetscMin(latest, (latest + mean) / 2));
+}
+
+/* Past its first digit, and at no less than half its mean speed, so on no plateau, the solve promises to outlast the patient steps by far */
+static PetscBool IsSurelyLong(const KSP_Shadow *shadow)
+{
+  const Opening  *o = &shadow->opening;
+  const PetscReal k = (PetscReal)o->steps, share = PetscAbsReal(o->share);
+
+  return (PetscBool)(share < 0.1 && PetscPowReal(o->rotations[o->steps - 1].s, 2 * k) < share && k + StepsLeft(shadow) > LONG_SOLVE);
+}
+
+/* The steps that are made without weighing them. No rate foretells the end of a plateau, so there are many wherever they cost little. */
 static PetscInt SureSteps(const KSP_Shadow *shadow)
 {
-  const PetscBool cheap = (PetscBool)(PolicyProductIsDear(shadow) || PolicyVectorsAreShort(shadow));
+  const PetscBool cheap = (PetscBool)(PolicyProductIsDear(shadow) || (PolicyVectorsAreShort(shadow) && !IsSurelyLong(shadow)));
 
   return RunStatus(shadow->cycle.run).wantsSpectrum || (cheap && !shadow->plan.columns) ? PATIENT_STEPS : FIRST_STEPS;
 }
@@ -80,15 +101,6 @@ PetscBool PolicyKeepsImages(const KSP_Shadow *shadow)
   if (!o->direct || RunRoom(o->run, 0) < 4 || !HasRoomForStep(shadow)) return PETSC_FALSE;
   return (PetscBool)(o->steps - o->first < (PolicyProductIsDear(shadow) ? SureSteps(shadow) : FIRST_STEPS) ||
                      (RunStatus(o->run).resumed && PolicyKeepsOpening(shadow)));
-}
-
-/* Of GMRES, at the better of its latest rate and its mean one, since it often speeds up */
-static PetscReal StepsLeft(const KSP_Shadow *shadow)
-{
-  const Opening  *o     = &shadow->opening;
-  const PetscReal share = PetscAbsReal(o->share), latest = o->rotations[o->steps - 1].s, mean = PetscPowReal(share, 1 / (PetscReal)o->steps);
-
-  return ProductsLeft(o->run, o->norm * share, PetscMin(latest, (latest + mean) / 2));
 }
 
 /* GMRES goes on while a step costs little more than one of IDR(s) and memory is ample, or while it looks like the cheaper way to the end */
@@ -200,7 +212,7 @@ PetscErrorCode PolicyChoosePipelinedS(KSP_Shadow *shadow)
 
 /*
   Most solves waste less than 1/s of their products, so s stays below its balanced value. One that is long for the size of its system
-  loses dimensions to rounding, and more shadow vectors lose fewer.
+  loses dimensions to rounding, and more shadow vectors lose fewer, with a falling return.
   s at most doubles in a cycle, and grows only while some ten cycles are left to repay it.
 */
 PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
@@ -210,7 +222,7 @@ PetscErrorCode PolicyChooseNextS(KSP_Shadow *shadow)
   const PetscReal made = (PetscReal)RunStatus(run).products, norm = RunStatus(run).bestNorm;
   const PetscReal rate   = PetscPowReal(norm / RunStatus(run).initialNorm, 1 / made);
   const PetscReal left   = PetscMin(ProductsLeft(run, norm, rate), 3 * made);
-  const PetscReal wanted = PolicyBalancedS(shadow) * (0.7 + 10 * (made + left) / (PetscReal)PetscMin(run->size, 100000));
+  const PetscReal wanted = PolicyBalancedS(shadow) * (0.5 + 4 * PetscPowReal((made + left) / (PetscReal)PetscMin(run->size, 100000), (PetscReal)0.6));
   const PetscInt  s      = (PetscInt)PetscMin(PetscMin(wanted, left / 10), (PetscReal)PetscMin(2 * shadow->s, room));
 
   PetscFunctionBegin;
