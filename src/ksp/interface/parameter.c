@@ -132,7 +132,7 @@ static PetscErrorCode SetFromOption(KSP ksp, const Parameter *p, OptionItems Pet
     PetscReal real;
     PetscBool flag;
     PetscEnum choice;
-  } value;
+  } value = {0};
 
   PetscFunctionBegin;
   PetscCall(ParameterGet(ksp, p, &value));
