@@ -108,17 +108,23 @@ PetscErrorCode ParameterGet(KSP ksp, const Parameter *parameter, void *value)
 static PetscErrorCode ReadChoice(KSP ksp, const Parameter *p, OptionItems PetscOptionsObject, PetscEnum *choice, PetscBool *set)
 {
   const PetscObject object    = (PetscObject)ksp;
-  char              typed[64] = "", choices[256] = "";
-  PetscBool         known = PETSC_FALSE;
+  const PetscInt    count     = CountChoices(p);
+  char              typed[64] = "";
+  PetscInt          index;
+  PetscBool         known;
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsGetString(object->options, object->prefix, p->option, typed, sizeof(typed), NULL));
-  for (PetscInt i = 0; !known && i < CountChoices(p); i++) {
-    PetscCall(PetscStrcasecmp(typed, p->names[i], &known));
-    PetscCall(PetscStrlcat(choices, i ? ", " : "", sizeof(choices)));
-    PetscCall(PetscStrlcat(choices, p->names[i], sizeof(choices)));
+  PetscCall(PetscEListFind(count, p->names, typed, &index, &known));
+  if (!known && typed[0]) {
+    char choices[256] = "";
+
+    for (PetscInt i = 0; i < count; i++) {
+      PetscCall(PetscStrlcat(choices, i ? ", " : "", sizeof(choices)));
+      PetscCall(PetscStrlcat(choices, p->names[i], sizeof(choices)));
+    }
+    SETERRQ(object->comm, PETSC_ERR_USER, "%s is '%s', and must be one of %s", p->option, typed, choices);
   }
-  PetscCheck(known || !typed[0], object->comm, PETSC_ERR_USER, "%s is '%s', and must be one of %s", p->option, typed, choices);
   PetscCall(PetscOptionsEnum(p->option, p->help, p->setter, p->names, *choice, choice, set));
   if (*set && !typed[0]) *choice = (PetscEnum)p->bare;
   PetscFunctionReturn(PETSC_SUCCESS);

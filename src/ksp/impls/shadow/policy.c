@@ -16,7 +16,7 @@
 #define SHORT_S 6
 
 /* A solve that promises more steps is unlikely to speed up enough to end in the patient ones */
-#define LONG_SOLVE 60
+#define SURELY_LONG 60
 
 /* The most that the rounding errors and the small matrices of the opening allow */
 #define MOST_STEPS 1200
@@ -82,7 +82,7 @@ static PetscBool IsSurelyLong(const KSP_Shadow *shadow)
   const Opening  *o = &shadow->opening;
   const PetscReal k = (PetscReal)o->steps, share = PetscAbsReal(o->share);
 
-  return (PetscBool)(share < 0.1 && PetscPowReal(o->rotations[o->steps - 1].s, 2 * k) < share && k + StepsLeft(shadow) > LONG_SOLVE);
+  return (PetscBool)(share < 0.1 && PetscPowReal(o->rotations[o->steps - 1].s, 2 * k) < share && k + StepsLeft(shadow) > SURELY_LONG);
 }
 
 /* The steps that are made without weighing them. No rate foretells the end of a plateau, so there are many wherever they cost little. */
