@@ -60,6 +60,9 @@ write row.mtx "$banner array real general" '1 3' 7 8 9
 write vector.mtx '%%MatrixMarket vector coordinate real general' '3 1' '2 6'
 reads "the first of several right-hand sides" '1 2 3' clean.mtx -rhs columns.mtx
 reads "the second" '4 5 6' clean.mtx -rhs columns.mtx -rhs_column 2
+write mixed.mtx "$general" '3 4 5' '1 4 9' '3 2 6' '2 1 1' '1 2 4' '3 2 0.5'
+reads "a column among unsorted entries" '4 0 6.5' clean.mtx -rhs mixed.mtx -rhs_column 2
+reads "an empty one" '0 0 0' clean.mtx -rhs mixed.mtx -rhs_column 3
 reads "a sparse right-hand side" '7 0 2.5' clean.mtx -rhs sparse.mtx
 reads "a row as right-hand side" '7 8 9' clean.mtx -rhs row.mtx
 reads "the object vector" '0 6 0' clean.mtx -rhs vector.mtx

@@ -3,11 +3,15 @@
 python=$(scripts/python-with.sh scipy)
 . tests/support/files.sh
 
+x_out() {
+  awk 'NR > 2 { printf "%.9g ", $1 }' x.out 2>&1
+}
+
 # solves NAME ARGUMENT...
 solves() {
   rm -f x.out
   run "$program" solve "${@:2}" -ksp_type preonly -pc_type lu -out x.out
-  is "$status $err$(awk 'NR > 2 { printf "%.9g ", $1 }' x.out 2>&1)" "0 1 2 " "$1"
+  is "$status $err$(x_out)" "0 1 2 " "$1"
 }
 
 # matrix NAME LINE..., rhs NAME LINE... and system NAME LINE...: the file holds A, b, or both
@@ -99,7 +103,26 @@ solves "PETSc's MATLAB text with A and b" both.m
 matrix "PETSc's MATLAB text of a dense matrix" 'M = zeros(2,2);' 'M = [' '3 1' '-1 2' '];'
 rhs "PETSc's complex MATLAB text" 'V = [' '5.0 + 0.0i' '3.0 - 0.0i' '];'
 broken "MATLAB text cut short" ': truncated' 'zzz = [' "${triplets[@]}"
+for name in 'my right-hand side' 'zzz top' '# b = A*x (50%)'; do
+  sed "s/^[^%]* = \[$/$name = [/" b.ascii_matlab | cat A.ascii_matlab - >named.m
+  solves "PETSc's MATLAB text with a vector named '$name'" named.m
+done
+broken "MATLAB text with b on one line" ":7: .*between a line 'NAME = \['" 'zzz = [' "${triplets[@]}" '];' 'b = [5; 3];'
 for format in ascii_dense default; do refused "PETSc's display $format" "A.$format: .*-ksp_view_mat binary" "A.$format"; done
+
+# several NAME NOTICE FILE...: of the files joined, the first system is solved, and one line says so
+several() {
+  cat "${@:3}" >joined
+  run "$program" solve joined -rhs joined -ksp_type preonly -pc_type lu -out x.out
+  is "$status $(x_out)$err" "0 1 2 kspshadow: warning: joined: the file holds $2; only the first of each was read" "$1"
+}
+write other "$general" '2 2 2' '1 1 7' '2 2 9'
+"$program" solve A -rhs b -ksp_view_mat binary:A.bin -ksp_view_rhs binary:b.bin >/dev/null
+"$program" solve other -ksp_view_mat binary:other.bin -ksp_view_rhs binary:other-b.bin >/dev/null
+several "two systems in a binary file" '2 matrices and 2 vectors' A.bin b.bin other.bin other-b.bin
+several "a preconditioner's matrix before b" '2 matrices and 1 vector' A.bin other.bin b.bin
+several "a second system cut short" '2 matrices and 1 vector' A.bin b.bin <(head -c 30 other.bin)
+several "two systems in MATLAB text" '2 matrices and 2 vectors' both.m both.m
 
 # Six unknowns in three blocks, which two ranks cannot share evenly
 write blocks "${triplets[@]}" '3 3 3' '3 4 1' '4 3 -1' '4 4 2' '5 5 3' '5 6 1' '6 5 -1' '6 6 2'
@@ -111,6 +134,16 @@ for ranks in 1 2; do
 done
 write saved.info '-matload_block_size 4'
 refused "a block size that does not fit" 'saved: the block size 4 in its .info file does not divide the 6 rows' saved
+
+# blocked NAME SIZE ARGUMENT...: on two ranks the matrix has this block size. With blocks of 2 or 6, pbjacobi is the inverse.
+blocked() {
+  run mpi 2 "$program" solve "${@:3}" -ksp_type preonly -pc_type pbjacobi -ksp_view -out x.out
+  is "$status $(grep -o -m 1 'point-block size [0-9]*' <<<"$out") $(x_out)$err" "0 point-block size $2 1 1 1 1 1 1 " "$1"
+}
+blocked "-mat_block_size" 2 blocks -mat_block_size 2
+blocked "-mat_block_size overrides the file's" 6 saved -mat_block_size 6
+refused "a -mat_block_size that does not fit" 'blocks: -mat_block_size 4 does not divide the 6 rows' blocks -mat_block_size 4
+for size in 0 2.5 ''; do refused "-mat_block_size '$size'" '-mat_block_size must be a number from 1 up' blocks -mat_block_size $size; done
 write saved.info '-matload_block_size two'
 refused "a block size that is no number" 'saved: the block size .* not a positive integer' saved
 

@@ -30,7 +30,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
   Require(file && pwrite(fileno(file), data, size, 0) == (ssize_t)size && ftruncate(fileno(file), (off_t)size) == 0);
   if (ContentsRead("input", &contents, &refusal)) {
     Require(contents.matrix.rows > 0 || contents.vector.rows > 0);
-    Require(contents.blockSize > 0 && contents.matrix.rows % contents.blockSize == 0);
+    Require(contents.blockSize > 0);
     CheckEntries(&contents.matrix);
     CheckEntries(&contents.vector);
   } else {

@@ -17,8 +17,9 @@ mkdir -p "$folder/corpus" "$seeds"
 
 # The readers need the headers of PETSc and its MPI, but neither library
 read -ra includes < <({ pkg-config --cflags-only-I "$PETSC_PC" && "$(pkg-config --variable=ccompiler "$PETSC_PC")" -show; } | tr ' ' '\n' | sed -n 's/^-I/-isystem/p' | xargs)
+mapfile -t readers < <(grep -L PetscCall src/tool/io/*.c)
 "$clang" -std=gnu11 -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -DKSPSHADOW_HAVE_ZLIB -Iinclude -Iconfig -Isrc/tool "${includes[@]}" \
-  tests/fuzz/reader.c src/tool/text/words.c src/tool/io/{banner,binary,contents,entries,fields,foreign,harwell,info,market,matlab,number,stream,symmetry,table,text}.c -lz -lm -o "$folder/reader"
+  tests/fuzz/reader.c src/tool/text/words.c "${readers[@]}" -lz -lm -o "$folder/reader"
 
 banner='%%MatrixMarket matrix'
 printf '%s\n' "$banner coordinate real general" '% comment' '2 2 3' '1 1 1.2345678901234567e-5' '2 1 -.5D+00' '2 2 7' >"$seeds/general"
@@ -34,7 +35,7 @@ printf '%s\n' title '4 1 1 1 1' 'RSA 2 2 3 0' '(3I1) (3I2) (1P,3D7.1) (2F2.0)' '
 iconv -f UTF-8 -t UTF-16 "$seeds/general" >"$seeds/wide"
 gzip <"$seeds/general" >"$seeds/gzip"
 "$BUILD/bin/kspshadow" solve gallery:tilted:m=2 -viewer_binary_skip_info -ksp_view_mat "binary:$seeds/binary" -ksp_view_rhs "binary:$seeds/binary::append" >/dev/null
-# The reader stops at the second matrix, so text may follow it
+# The reader passes over a second system, so text may follow it
 { cat "$seeds/binary" "$seeds/binary" && echo ' -a_matload_block_size 2,2'; } >"$seeds/binary-info"
 
 dictionary=$PWD/tests/fuzz/reader.dict

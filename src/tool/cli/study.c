@@ -43,6 +43,7 @@ PetscErrorCode StudyOpen(const Arguments *arguments, Study *study)
     PetscCall(RHSFileOpen(&study->system, arguments->own[OPTION_RHS], &study->rhs));
     PetscCall(RHSFileCheckAll(&study->rhs, &study->system));
   } else if (arguments->own[OPTION_RHS]) PetscCall(SystemLoadRHS(&study->system, arguments->own[OPTION_RHS], column));
+  if (study->system.notice[0]) Warn("warning: %s", study->system.notice);
   PetscCall(TrialCreatePC(&study->system, NULL, &study->pc));
   PetscCall(PCGetType(study->pc, &type));
   PetscCall(PetscStrncpy(study->pcType, type, sizeof(study->pcType)));

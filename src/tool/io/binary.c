@@ -6,6 +6,7 @@
   indices, values; or, with -1 for entries, just its values row by row.
 */
 #include "binary.h"
+#include "series.h"
 #include <petscmat.h>
 
 typedef struct {
@@ -88,11 +89,36 @@ static bool AddValue(const File *file, size_t offset, Entry entry, Entries *entr
   return MakeScalar(DoubleAt(file, offset), im, &entry.value, file->refusal) && EntriesAdd(entries, entry, file->refusal);
 }
 
-static bool ReadDense(File *file, Entries *entries)
-{
-  size_t value = 0;
+/* Where the parts of a matrix or vector lie in the file */
+typedef struct {
+  bool    matrix;
+  Entries size;
+  int64_t count; /* of a sparse matrix's entries, or else -1 */
+  size_t  lengths, columns, values;
+} Object;
 
-  if (!TakeValues(file, (double)entries->rows * (double)entries->columns, &value)) return false;
+/* Steps over the next object */
+static bool TakeObject(File *file, Object *object)
+{
+  const size_t width  = file->indexSize;
+  const bool   matrix = IndexAt(file, file->at) == MAT_FILE_CLASSID;
+  Entries     *size   = &object->size;
+  size_t       header;
+
+  *object = (Object){.matrix = matrix};
+  if (!Take(file, matrix ? 4 : 2, width, &header)) return false;
+  if (!EntriesSetSize(size, (double)IndexAt(file, header + width), matrix ? (double)IndexAt(file, header + 2 * width) : 1, file->refusal)) return false;
+  object->count = matrix ? IndexAt(file, header + 3 * width) : -1;
+  if (object->count < -1) return Refuse(file->refusal, "the matrix declares %lld entries", (long long)object->count);
+  if (object->count == -1) return TakeValues(file, (double)size->rows * (double)size->columns, &object->values);
+  return Take(file, (double)size->rows, width, &object->lengths) && Take(file, (double)object->count, width, &object->columns) &&
+         TakeValues(file, (double)object->count, &object->values);
+}
+
+static bool ReadDense(const File *file, const Object *object, Entries *entries)
+{
+  size_t value = object->values;
+
   for (PetscInt i = 0; i < entries->rows; i++) {
     for (PetscInt j = 0; j < entries->columns; j++, value += file->scalarSize) {
       if (!AddValue(file, value, (Entry){.row = i, .column = j}, entries)) return false;
@@ -101,13 +127,12 @@ static bool ReadDense(File *file, Entries *entries)
   return true;
 }
 
-static bool ReadSparse(File *file, int64_t count, Entries *entries)
+static bool ReadSparse(const File *file, const Object *object, Entries *entries)
 {
-  const size_t width = file->indexSize;
-  size_t       length, column, value = 0;
+  const size_t width  = file->indexSize;
+  size_t       length = object->lengths, column = object->columns, value = object->values;
+  int64_t      count = object->count;
 
-  if (!Take(file, (double)entries->rows, width, &length) || !Take(file, (double)count, width, &column) || !TakeValues(file, (double)count, &value))
-    return false;
   for (PetscInt i = 0; i < entries->rows; i++, length += width) {
     const int64_t inRow = IndexAt(file, length);
 
@@ -123,17 +148,24 @@ static bool ReadSparse(File *file, int64_t count, Entries *entries)
   return count == 0 || Refuse(file->refusal, "the rows' lengths do not add up to the number of entries");
 }
 
-static bool ReadObject(File *file, bool matrix, Entries *entries)
+static bool ReadObjects(File *file, Contents *contents)
 {
-  const size_t width = file->indexSize;
-  size_t       header;
-  int64_t      count;
+  Series series = {.contents = contents};
 
-  if (!Take(file, matrix ? 4 : 2, width, &header)) return false;
-  if (!EntriesSetSize(entries, (double)IndexAt(file, header + width), matrix ? (double)IndexAt(file, header + 2 * width) : 1, file->refusal)) return false;
-  count = matrix ? IndexAt(file, header + 3 * width) : -1;
-  if (count < -1) return Refuse(file->refusal, "the matrix declares %lld entries", (long long)count);
-  return count == -1 ? ReadDense(file, entries) : ReadSparse(file, count, entries);
+  while (file->at < file->size) {
+    Object     object;
+    const bool whole   = TakeObject(file, &object);
+    Entries   *entries = SeriesNext(&series, object.matrix, object.size.rows);
+
+    /* A program that was stopped as it saved a later system has still saved the first */
+    if (!whole && (series.matrices > 1 || series.vectors > 1)) break;
+    if (!whole) return false;
+    if (!entries) continue;
+    *entries = object.size;
+    if (!(object.count == -1 ? ReadDense(file, &object, entries) : ReadSparse(file, &object, entries))) return false;
+  }
+  SeriesEnd(&series);
+  return true;
 }
 
 static bool Slurp(Stream *stream, File *file)
@@ -154,17 +186,9 @@ static bool Slurp(Stream *stream, File *file)
 
 bool BinaryRead(Stream *stream, Contents *contents, Refusal *refusal)
 {
-  File file = {.indexSize = ObjectIndexSize(stream->chunk, stream->length), .refusal = refusal};
-  bool ok   = Slurp(stream, &file);
+  File       file = {.indexSize = ObjectIndexSize(stream->chunk, stream->length), .refusal = refusal};
+  const bool ok   = Slurp(stream, &file) && ReadObjects(&file, contents);
 
-  /* A program that solves several systems saves them one after another: stop at the second */
-  while (ok && file.at < file.size) {
-    const bool matrix  = IndexAt(&file, file.at) == MAT_FILE_CLASSID;
-    Entries   *entries = matrix ? &contents->matrix : &contents->vector;
-
-    if (entries->rows) break;
-    ok = ReadObject(&file, matrix, entries);
-  }
   free(file.data);
   return ok;
 }

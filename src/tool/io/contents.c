@@ -39,7 +39,7 @@ bool ContentsRead(const char path[], Contents *contents, Refusal *refusal)
   ok        = StreamOpen(&stream, path, refusal) && CheckNotForeign(&stream, refusal);
   if (ok && BinaryRecognise(&stream)) ok = BinaryRead(&stream, contents, refusal) && InfoRead(path, contents, refusal);
   else if (ok) ok = TextOpen(&text, &stream, refusal) && ReadText(&text, contents, refusal);
-  if (ok) refusal->line = 0;
+  if (ok) *refusal = (Refusal){0};
   TextClose(&text);
   StreamClose(&stream);
   return ok;

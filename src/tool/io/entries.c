@@ -32,6 +32,44 @@ bool EntriesGrow(Entries *entries, Refusal *refusal)
   return true;
 }
 
+void EntriesTranspose(Entries *entries)
+{
+  *entries = (Entries){entries->columns, entries->rows, entries->count, entries->capacity, entries->entry};
+  for (size_t k = 0; k < entries->count; k++) {
+    const Entry entry = entries->entry[k];
+
+    entries->entry[k] = (Entry){entry.column, entry.row, entry.value};
+  }
+}
+
+static int CompareColumns(const void *first, const void *second)
+{
+  const Entry *a = first, *b = second;
+
+  return PetscSign(a->column - b->column);
+}
+
+void EntriesSortByColumn(Entries *entries)
+{
+  size_t sorted = 1;
+
+  while (sorted < entries->count && entries->entry[sorted - 1].column <= entries->entry[sorted].column) sorted++;
+  if (sorted < entries->count) qsort(entries->entry, entries->count, sizeof(Entry), CompareColumns);
+}
+
+size_t EntriesFindColumn(const Entries *entries, PetscInt column)
+{
+  size_t first = 0, end = entries->count;
+
+  while (first < end) {
+    const size_t middle = first + (end - first) / 2;
+
+    if (entries->entry[middle].column < column) first = middle + 1;
+    else end = middle;
+  }
+  return first;
+}
+
 bool MakeScalar(double re, double im, PetscScalar *value, Refusal *refusal)
 {
   if (!(fabs(re) <= PETSC_MAX_REAL && fabs(im) <= PETSC_MAX_REAL)) return Refuse(refusal, "a value is NaN, infinite or out of range");

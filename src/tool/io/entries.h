@@ -26,8 +26,10 @@ typedef struct {
 
 /* A file holds a matrix, a vector or both, and the one that it lacks has no rows */
 typedef struct {
-  Entries  matrix, vector;
-  PetscInt blockSize; /* of the matrix */
+  Entries     matrix, vector; /* the second sorted by column */
+  PetscInt    blockSize;      /* of the matrix, as the file claims it */
+  const char *blockSource;    /* where it does so, in words */
+  char        notice[256];    /* what was read in a way that the user may not expect; or empty */
 } Contents;
 
 /* Records the cause and returns false */
@@ -35,6 +37,10 @@ bool Refuse(Refusal *refusal, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2
 
 bool EntriesSetSize(Entries *entries, double rows, double columns, Refusal *refusal);
 bool EntriesGrow(Entries *entries, Refusal *refusal);
+void EntriesTranspose(Entries *entries);
+void EntriesSortByColumn(Entries *entries);
+/* In entries so sorted, where the column starts */
+size_t EntriesFindColumn(const Entries *entries, PetscInt column);
 /* The scalar re + i im, if this PETSc can hold it */
 bool MakeScalar(double re, double im, PetscScalar *value, Refusal *refusal);
 

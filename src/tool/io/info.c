@@ -4,15 +4,14 @@
 
 bool InfoRead(const char path[], Contents *contents, Refusal *refusal)
 {
-  const long long rows = contents->matrix.rows;
-  char            name[PETSC_MAX_PATH_LEN], word[256], value[32] = "", *end;
-  long long       size;
-  bool            found = false;
-  FILE           *file;
+  char      name[PETSC_MAX_PATH_LEN], word[256], value[32] = "", *end;
+  long long size;
+  bool      found = false;
+  FILE     *file;
 
   /* PETSc names the .info file after the file as it is before compression */
   (void)snprintf(name, sizeof(name), "%.*s.info", (int)strlen(path) - (EndsWith(path, ".gz") ? 3 : 0), path);
-  if (rows == 0 || !(file = fopen(name, "r"))) return true;
+  if (!contents->matrix.rows || !(file = fopen(name, "r"))) return true;
   /* The option carries the matrix's prefix, and the first is that of the first matrix */
   while (!found && fscanf(file, "%255s", word) == 1) found = word[0] == '-' && EndsWith(word, "matload_block_size");
   if (found && fscanf(file, "%31s", value) != 1) value[0] = '\0';
@@ -20,9 +19,8 @@ bool InfoRead(const char path[], Contents *contents, Refusal *refusal)
   if (!found) return true;
   /* The columns' block size may follow a comma */
   size = strtoll(value, &end, 10);
-  if (size < 1 || (*end && *end != ',')) return Refuse(refusal, "the block size in its .info file is not a positive integer");
-  if (rows % size != 0)
-    return Refuse(refusal, "the block size %lld in its .info file does not divide the %lld rows; delete that file if it is stale", size, rows);
-  contents->blockSize = (PetscInt)size;
+  if (size < 1 || size > PETSC_MAX_INT || (*end && *end != ',')) return Refuse(refusal, "the block size in its .info file is not a positive integer");
+  contents->blockSize   = (PetscInt)size;
+  contents->blockSource = "its .info file";
   return true;
 }

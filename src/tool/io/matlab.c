@@ -5,6 +5,7 @@
 #include "matlab.h"
 #include "fields.h"
 #include "number.h"
+#include "series.h"
 #include "text/words.h"
 
 typedef struct {
@@ -14,25 +15,20 @@ typedef struct {
   Entries  block; /* its size grows with its entries */
 } Reader;
 
-/* What stands after 'NAME =', or NULL */
-static const char *Assigned(const char line[])
+/* The value in 'NAME = value' if it has this start, or NULL. An object's name may hold any character. */
+static const char *Assigned(const char line[], const char start[])
 {
-  const char *p = SkipBlanks(line);
+  const char *value = NULL;
 
-  p = SkipBlanks(p + WordLength(p));
-  return *p == '=' ? SkipBlanks(p + 1) : NULL;
-}
-
-static bool OpensBlock(const char line[])
-{
-  const char *value = Assigned(line);
-
-  return value && *value == '[' && EndsData(*SkipBlanks(value + 1));
+  for (const char *p = line; *p != '\n'; p++) {
+    if (*p == '=' && StartsWith(SkipBlanks(p + 1), start)) value = SkipBlanks(p + 1);
+  }
+  return value;
 }
 
 bool MatlabRecognise(const char line[])
 {
-  return OpensBlock(line) || (Assigned(line) && StartsWith(Assigned(line), "zeros("));
+  return Assigned(line, "[") || Assigned(line, "zeros(");
 }
 
 static bool Add(Reader *reader, double row, double column, double re, double im)
@@ -91,22 +87,31 @@ static bool ReadBlock(Reader *reader, bool sparse)
   return false;
 }
 
-/* As in a binary file, the first matrix and the first vector count */
 static bool ReadBlocks(Reader *reader, Contents *contents)
 {
+  Series      series = {.contents = contents};
   const char *line;
 
   while (TextNextLine(reader->text, &line, reader->refusal)) {
-    Entries *place;
-    bool     sparse;
+    const char *bracket;
+    Entries    *place;
+    bool        sparse;
 
-    if (!line) return contents->matrix.rows || contents->vector.rows || Refuse(reader->refusal, "the MATLAB text holds no block 'NAME = ['");
-    if (EndsData(*SkipBlanks(line)) || !OpensBlock(line)) continue;
-    sparse = StartsWith(SkipBlanks(line), "zzz ");
+    if (!line) {
+      SeriesEnd(&series);
+      return contents->matrix.rows || contents->vector.rows || Refuse(reader->refusal, "the MATLAB text holds no block 'NAME = ['");
+    }
+    line    = SkipBlanks(line);
+    bracket = *line == '%' ? NULL : Assigned(line, "[");
+    /* Other lines are passed over, but never the numbers of a block */
+    if (*line == ']' || (bracket && !EndsData(*SkipBlanks(bracket + 1))))
+      return Refuse(reader->refusal, "in MATLAB text, the numbers must stand between a line 'NAME = [' and a line '];', as PETSc writes them");
+    if (!bracket) continue;
+    sparse = StartsWith(line, "zzz") && *SkipBlanks(line + 3) == '=';
     if (!ReadBlock(reader, sparse)) return false;
-    place = !sparse && reader->block.columns == 1 ? &contents->vector : &contents->matrix;
-    if (place->rows) return true;
-    *place        = reader->block;
+    place = SeriesNext(&series, sparse || reader->block.columns > 1, reader->block.rows);
+    if (place) *place = reader->block;
+    else free(reader->block.entry);
     reader->block = (Entries){0};
   }
   return false;

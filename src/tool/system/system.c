@@ -40,18 +40,46 @@ static bool CheckSystem(const Contents *contents, Refusal *refusal)
   return true;
 }
 
-/* Only rank 0 has entries */
-static PetscErrorCode SetRHS(System *system, const Entries *entries, PetscInt column)
+static void PassOnNotice(const Contents *contents, const char path[], System *system)
 {
-  const bool transposed = entries->rows != system->n;
+  char notice[sizeof(system->notice)] = "";
+
+  Append(notice, sizeof(notice), "%s: %s", path, contents->notice);
+  if (contents->notice[0] && strcmp(notice, system->notice) != 0) Append(system->notice, sizeof(system->notice), "%s%s", system->notice[0] ? "; " : "", notice);
+}
+
+/* The value of -mat_block_size, or 0 without it */
+static PetscErrorCode AskedBlockSize(MPI_Comm comm, long long *size)
+{
+  char      text[32] = "", *end;
+  PetscBool set;
 
   PetscFunctionBeginUser;
-  PetscCall(VecZeroEntries(system->b));
-  for (size_t k = 0; k < entries->count; k++) {
-    const Entry *entry = &entries->entry[k];
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-mat_block_size", text, sizeof(text), &set));
+  *size = strtoll(text, &end, 10);
+  PetscCheck(!set || (*size > 0 && !*end), comm, PETSC_ERR_USER_INPUT, "-mat_block_size must be a number from 1 up, not '%s'", text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    if (transposed || entry->column == column) PetscCall(VecSetValue(system->b, transposed ? entry->column : entry->row, entry->value, ADD_VALUES));
+static bool SetBlockSize(Contents *contents, long long asked, Refusal *refusal)
+{
+  const long long rows = contents->matrix.rows, size = asked ? asked : contents->blockSize;
+
+  if (rows % size == 0) {
+    contents->blockSize = (PetscInt)size;
+    return true;
   }
+  if (asked) return Refuse(refusal, "-mat_block_size %lld does not divide the %lld rows", size, rows);
+  return Refuse(refusal, "the block size %lld in %s does not divide the %lld rows; -mat_block_size sets another", size, contents->blockSource, rows);
+}
+
+/* Only rank 0 has entries. They are sorted by column. */
+static PetscErrorCode SetRHS(System *system, const Entries *entries, PetscInt column)
+{
+  PetscFunctionBeginUser;
+  PetscCall(VecZeroEntries(system->b));
+  for (size_t k = EntriesFindColumn(entries, column); k < entries->count && entries->entry[k].column == column; k++)
+    PetscCall(VecSetValue(system->b, entries->entry[k].row, entries->entry[k].value, ADD_VALUES));
   PetscCall(VecAssemblyBegin(system->b));
   PetscCall(VecAssemblyEnd(system->b));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -71,16 +99,20 @@ static PetscErrorCode SetRHSFromOnes(System *system)
 
 static PetscErrorCode LoadFile(MPI_Comm comm, const char path[], System *system)
 {
-  Contents    contents = {0};
-  Refusal     refusal  = {0};
-  Rows        rows     = {0};
-  PetscInt64  facts[4] = {0}; /* the order, the zeros added on the diagonal, whether there is a vector, and the block size */
+  Contents    contents  = {0};
+  Refusal     refusal   = {0};
+  Rows        rows      = {0};
+  PetscInt64  facts[4]  = {0}; /* the order, the zeros added on the diagonal, whether there is a vector, and the block size */
+  long long   blockSize = 0;
   PetscMPIInt rank;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0 && !(ContentsRead(path, &contents, &refusal) && CheckSystem(&contents, &refusal))) ContentsFree(&contents);
+  PetscCall(AskedBlockSize(comm, &blockSize));
+  if (rank == 0 && !(ContentsRead(path, &contents, &refusal) && CheckSystem(&contents, &refusal) && SetBlockSize(&contents, blockSize, &refusal)))
+    ContentsFree(&contents);
   PetscCall(ShareRefusal(comm, path, &refusal));
+  PassOnNotice(&contents, path, system);
   if (rank == 0) PetscCall(CompressEntries(&contents.matrix, &rows, &facts[1]));
   free(contents.matrix.entry);
   contents.matrix.entry = NULL;
@@ -125,33 +157,35 @@ PetscErrorCode SystemLoad(MPI_Comm comm, const char source[], System *system)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The number of right-hand sides, or 0 after a refusal. A single row counts as a column. */
-static PetscInt CountColumns(const Entries *entries, PetscInt n, Refusal *refusal)
+/* Moves the right-hand sides out of the contents. A single row counts as a column. */
+static bool TakeColumns(Contents *contents, PetscInt n, Entries *columns, Refusal *refusal)
 {
-  const PetscInt count = entries->rows == n ? entries->columns : entries->rows == 1 && entries->columns == n;
+  Entries *entries = contents->vector.rows ? &contents->vector : &contents->matrix;
 
-  if (!count)
+  if (entries->rows == 1 && entries->columns == n) EntriesTranspose(entries);
+  if (entries->rows != n)
     return Refuse(refusal, "the right-hand side is %" PetscInt_FMT " x %" PetscInt_FMT ", but the matrix has %" PetscInt_FMT " rows", entries->rows,
                   entries->columns, n);
-  return count;
+  EntriesSortByColumn(entries);
+  *columns = *entries;
+  *entries = (Entries){0};
+  return true;
 }
 
-static const Entries *RHSEntries(const RHSFile *file)
+PetscErrorCode RHSFileOpen(System *system, const char path[], RHSFile *file)
 {
-  return file->contents.vector.rows ? &file->contents.vector : &file->contents.matrix;
-}
-
-PetscErrorCode RHSFileOpen(const System *system, const char path[], RHSFile *file)
-{
-  const MPI_Comm comm    = PetscObjectComm((PetscObject)system->A);
-  Refusal        refusal = {0};
+  const MPI_Comm comm     = PetscObjectComm((PetscObject)system->A);
+  Contents       contents = {0};
+  Refusal        refusal  = {0};
   PetscMPIInt    rank;
 
   PetscFunctionBeginUser;
   *file = (RHSFile){.path = path};
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0 && ContentsRead(path, &file->contents, &refusal)) file->columns = CountColumns(RHSEntries(file), system->n, &refusal);
-  if (!file->columns) RHSFileClose(file);
+  if (rank == 0 && ContentsRead(path, &contents, &refusal) && TakeColumns(&contents, system->n, &file->entries, &refusal))
+    PassOnNotice(&contents, path, system);
+  file->columns = file->entries.columns;
+  ContentsFree(&contents);
   PetscCall(ShareRefusal(comm, path, &refusal));
   PetscCallMPI(MPI_Bcast(&file->columns, 1, MPIU_INT, 0, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -164,7 +198,7 @@ PetscErrorCode RHSFileTake(const RHSFile *file, PetscInt column, System *system)
   PetscFunctionBeginUser;
   PetscCheck(column >= 1 && column <= file->columns, PetscObjectComm((PetscObject)system->A), PETSC_ERR_USER_INPUT,
              "%s: there is no column %" PetscInt_FMT " among the file's %" PetscInt_FMT, file->path, column, file->columns);
-  PetscCall(SetRHS(system, RHSEntries(file), column - 1));
+  PetscCall(SetRHS(system, &file->entries, column - 1));
   system->rhsOrigin[0] = '\0';
   if (file->columns > 1) Append(system->rhsOrigin, sizeof(system->rhsOrigin), "column %" PetscInt_FMT " of %" PetscInt_FMT " ", column, file->columns);
   Append(system->rhsOrigin, sizeof(system->rhsOrigin), "from %s", slash ? slash + 1 : file->path);
@@ -174,7 +208,7 @@ PetscErrorCode RHSFileTake(const RHSFile *file, PetscInt column, System *system)
 
 PetscErrorCode RHSFileCheckAll(const RHSFile *file, System *system)
 {
-  const Entries *entries = RHSEntries(file);
+  const Entries *entries = &file->entries;
   Refusal        refusal = {0};
 
   PetscFunctionBeginUser;
@@ -187,7 +221,8 @@ PetscErrorCode RHSFileCheckAll(const RHSFile *file, System *system)
 
 void RHSFileClose(RHSFile *file)
 {
-  ContentsFree(&file->contents);
+  free(file->entries.entry);
+  file->entries = (Entries){0};
 }
 
 PetscErrorCode SystemLoadRHS(System *system, const char path[], PetscInt column)

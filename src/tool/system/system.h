@@ -16,9 +16,10 @@ typedef struct {
   PetscInt64 nonzeros;                      /* without the zeros added on the diagonal */
   PetscInt64 addedDiagonal;                 /* how many those are */
   char       rhsOrigin[SYSTEM_ORIGIN_SIZE]; /* where b comes from, in words */
+  char       notice[1024];                  /* on rank 0: what the user should know about how the files were read; or empty */
 } System;
 
-/* source is a file or gallery:NAME[:key=value,...]. b is the problem's own, the vector after a binary matrix, or A*1. */
+/* source is a file, which takes -mat_block_size, or gallery:NAME[:key=value,...]. b is the problem's own, the file's, or A*1. */
 PetscErrorCode SystemLoad(MPI_Comm comm, const char source[], System *system);
 /* Replaces b by a column of a file, counted from 1 */
 PetscErrorCode SystemLoadRHS(System *system, const char path[], PetscInt column);
@@ -28,10 +29,10 @@ PetscErrorCode SystemDestroy(System *system);
 typedef struct {
   const char *path;
   PetscInt    columns;
-  Contents    contents; /* on rank 0 */
+  Entries     entries; /* on rank 0, sorted by column */
 } RHSFile;
 
-PetscErrorCode RHSFileOpen(const System *system, const char path[], RHSFile *file);
+PetscErrorCode RHSFileOpen(System *system, const char path[], RHSFile *file);
 /* Replaces the system's b by a column, counted from 1 */
 PetscErrorCode RHSFileTake(const RHSFile *file, PetscInt column, System *system);
 /* For a caller that will take every column: refuses now what RHSFileTake() would refuse later. It overwrites b. */
