@@ -3,31 +3,6 @@
 python=$(scripts/python-with.sh scipy)
 . tests/support/files.sh
 
-x_out() {
-  awk 'NR > 2 { printf "%.9g ", $1 }' x.out 2>&1
-}
-
-# solves NAME ARGUMENT...
-solves() {
-  rm -f x.out
-  run "$program" solve "${@:2}" -ksp_type preonly -pc_type lu -out x.out
-  is "$status $err$(x_out)" "0 1 2 " "$1"
-}
-
-# matrix NAME LINE..., rhs NAME LINE... and system NAME LINE...: the file holds A, b, or both
-matrix() {
-  write case "${@:2}"
-  solves "A as $1" case -rhs b
-}
-rhs() {
-  write case "${@:2}"
-  solves "b as $1" A -rhs case
-}
-system() {
-  write case "${@:2}"
-  solves "$1" case
-}
-
 general='%%MatrixMarket matrix coordinate real general'
 triplets=('1 1 3' '1 2 1' '2 1 -1' '2 2 2')
 from0=('0 0 3' '0 1 1' '1 0 -1' '1 1 2')

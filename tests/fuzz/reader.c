@@ -19,24 +19,32 @@ static void CheckEntries(const Entries *entries)
   }
 }
 
+static void CheckOutcome(bool read, Contents *contents, const Refusal *refusal)
+{
+  if (read) {
+    Require(contents->matrix.rows > 0 || contents->vector.rows > 0);
+    Require(contents->blockSize > 0);
+    CheckEntries(&contents->matrix);
+    CheckEntries(&contents->vector);
+  } else {
+    Require(refusal->cause[0]);
+    for (const char *c = refusal->cause; *c; c++) Require(*c >= ' ' && *c <= '~');
+  }
+  ContentsFree(contents);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-  static FILE *file;
-  Contents     contents;
-  Refusal      refusal;
+  static FILE   *file;
+  Label          labels[] = {{-1, 1}, {2, 1}};
+  const Unknowns unknowns = {2, size % 2 ? labels : NULL};
+  Contents       contents;
+  Refusal        refusal;
 
   /* run.sh links input.info to it, so the same bytes also reach the reader of that file */
   if (!file) file = fopen("input", "w");
   Require(file && pwrite(fileno(file), data, size, 0) == (ssize_t)size && ftruncate(fileno(file), (off_t)size) == 0);
-  if (ContentsRead("input", &contents, &refusal)) {
-    Require(contents.matrix.rows > 0 || contents.vector.rows > 0);
-    Require(contents.blockSize > 0);
-    CheckEntries(&contents.matrix);
-    CheckEntries(&contents.vector);
-  } else {
-    Require(refusal.cause[0]);
-    for (const char *c = refusal.cause; *c; c++) Require(*c >= ' ' && *c <= '~');
-  }
-  ContentsFree(&contents);
+  CheckOutcome(ContentsRead("input", &contents, &refusal), &contents, &refusal);
+  CheckOutcome(ContentsReadRHS("input", &unknowns, &contents, &refusal), &contents, &refusal);
   return 0;
 }

@@ -33,6 +33,36 @@ holds() {
   reads "$1" "$2" case.mtx
 }
 
+x_out() {
+  awk 'NR > 2 { printf "%.9g ", $1 }' x.out 2>&1
+}
+
+# finds NAME X ARGUMENT...: a direct solve gives this x, and no warning
+finds() {
+  rm -f x.out
+  run "$program" solve "${@:3}" -ksp_type preonly -pc_type lu -out x.out
+  is "$status $err$(x_out)" "0 $2 " "$1"
+}
+
+# solves NAME ARGUMENT...: x = (1, 2)
+solves() {
+  finds "$1" '1 2' "${@:2}"
+}
+
+# matrix NAME LINE..., rhs NAME LINE... and system NAME LINE...: the file holds A, b, or both. The files A and b hold the rest.
+matrix() {
+  write case "${@:2}"
+  solves "A as $1" case -rhs b
+}
+rhs() {
+  write case "${@:2}"
+  solves "b as $1" A -rhs case
+}
+system() {
+  write case "${@:2}"
+  solves "$1" case
+}
+
 # refused NAME REGEX ARGUMENT...
 refused() {
   run "$program" solve "${@:3}"

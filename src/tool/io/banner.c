@@ -1,5 +1,6 @@
 #include "banner.h"
 #include "fields.h"
+#include "number.h"
 #include "text/words.h"
 #include <strings.h>
 
@@ -65,5 +66,33 @@ bool BannerParse(const char line[], Banner *banner, Refusal *refusal)
     values[keywords[k].slot] = keywords[k].value;
   }
   *banner = (Banner){true, values[SLOT_OBJECT], (Format)values[SLOT_FORMAT], (Field)values[SLOT_FIELD], (Symmetry)values[SLOT_SYMMETRY]};
+  return true;
+}
+
+static bool IsWord(const char text[], const char word[])
+{
+  return WordLength(text) == strlen(word) && strncasecmp(text, word, strlen(word)) == 0;
+}
+
+bool RemarksParse(const char line[], Remarks *remarks, Refusal *refusal)
+{
+  const char *p    = SkipBlanks(line + strspn(line, " \t%"));
+  const bool  amgx = StartsWith(SkipBlanks(line), "%%") && (IsWord(p, "AMGX") || IsWord(p, "NVAMG"));
+  double      block[2];
+  int         count = 0;
+
+  if (!amgx && !IsWord(p, "ISTL_STRUCT")) return true;
+  while (*(p = SkipBlanks(p + WordLength(p))) != '\n') {
+    if (count < 2 && ParseNumber(p, &block[count])) count++;
+    remarks->from0 |= amgx && IsWord(p, "base0");
+    remarks->diagonal |= amgx && IsWord(p, "diagonal");
+    remarks->rhs |= amgx && IsWord(p, "rhs");
+    remarks->solution |= amgx && IsWord(p, "solution");
+  }
+  /* The blocks of a vector are not square, and say nothing of the matrix */
+  if (count == 0 || block[0] != block[count - 1]) return !(count && remarks->diagonal) || Refuse(refusal, "a separate diagonal needs square blocks");
+  if (!IsCount(block[0]) || block[0] < 1 || block[0] >= (double)PETSC_MAX_INT) return Refuse(refusal, "the block size %g is not a positive integer", block[0]);
+  remarks->blockSize   = (PetscInt)block[0];
+  remarks->blockSource = amgx ? "its AMGX line" : "its ISTL_STRUCT line";
   return true;
 }

@@ -7,28 +7,40 @@
 #include "info.h"
 #include "market.h"
 #include "matlab.h"
-#include "table.h"
+#include "shape.h"
 
-static bool ReadText(Text *text, Contents *contents, Refusal *refusal)
+static bool ReadTable(Text *text, const Unknowns *unknowns, Contents *contents, Refusal *refusal)
 {
-  const char *line;
+  Table      table;
+  const bool ok = TableRead(text, &table, refusal) && ShapeInterpret(&table, unknowns, contents, refusal);
 
-  while (TextNextLine(text, &line, refusal)) {
-    Banner banner = {0};
-
-    if (!line) return Refuse(refusal, "the file holds only comments and blank lines");
-    if (text->line == 1 && HarwellRecognise(text)) return HarwellRead(text, contents, refusal);
-    if (!BannerParse(line, &banner, refusal)) return false;
-    if (banner.present) return MarketRead(text, &banner, contents, refusal);
-    if (!EndsData(*SkipBlanks(line)) || IsErrorCell(SkipBlanks(line))) {
-      TextPutBack(text, line);
-      return MatlabRecognise(line) ? MatlabRead(text, contents, refusal) : TableRead(text, &contents->matrix, refusal);
-    }
-  }
-  return false;
+  free(table.numbers.value);
+  return ok;
 }
 
-bool ContentsRead(const char path[], Contents *contents, Refusal *refusal)
+static bool ReadText(Text *text, const Unknowns *unknowns, Contents *contents, Refusal *refusal)
+{
+  Banner      banner  = {0};
+  Remarks     remarks = {0};
+  const char *line;
+
+  for (;;) {
+    if (!TextNextLine(text, &line, refusal)) return false;
+    if (!line) return Refuse(refusal, "%s", banner.present ? "the file ends before its size line" : "the file holds only comments and blank lines");
+    if (text->line == 1 && HarwellRecognise(text)) return HarwellRead(text, contents, refusal);
+    if (!banner.present) {
+      if (!BannerParse(line, &banner, refusal)) return false;
+      if (banner.present) continue;
+    }
+    if (!EndsData(*SkipBlanks(line)) || IsErrorCell(SkipBlanks(line))) break;
+    if (!RemarksParse(line, &remarks, refusal)) return false;
+  }
+  TextPutBack(text, line);
+  if (banner.present) return MarketRead(text, &banner, &remarks, contents, refusal);
+  return MatlabRecognise(line) ? MatlabRead(text, contents, refusal) : ReadTable(text, unknowns, contents, refusal);
+}
+
+bool ContentsReadRHS(const char path[], const Unknowns *unknowns, Contents *contents, Refusal *refusal)
 {
   Stream stream;
   Text   text = {0};
@@ -38,15 +50,21 @@ bool ContentsRead(const char path[], Contents *contents, Refusal *refusal)
   *refusal  = (Refusal){0};
   ok        = StreamOpen(&stream, path, refusal) && CheckNotForeign(&stream, refusal);
   if (ok && BinaryRecognise(&stream)) ok = BinaryRead(&stream, contents, refusal) && InfoRead(path, contents, refusal);
-  else if (ok) ok = TextOpen(&text, &stream, refusal) && ReadText(&text, contents, refusal);
+  else if (ok) ok = TextOpen(&text, &stream, refusal) && ReadText(&text, unknowns, contents, refusal);
   if (ok) *refusal = (Refusal){0};
   TextClose(&text);
   StreamClose(&stream);
   return ok;
 }
 
+bool ContentsRead(const char path[], Contents *contents, Refusal *refusal)
+{
+  return ContentsReadRHS(path, NULL, contents, refusal);
+}
+
 void ContentsFree(Contents *contents)
 {
+  free(contents->label);
   free(contents->matrix.entry);
   free(contents->vector.entry);
   *contents = (Contents){0};

@@ -6,6 +6,8 @@
 
 /* Free the contents whatever the result */
 bool ContentsRead(const char path[], Contents *contents, Refusal *refusal);
+/* The same for a file that is given as the right-hand sides for these unknowns, which settles some tables */
+bool ContentsReadRHS(const char path[], const Unknowns *unknowns, Contents *contents, Refusal *refusal);
 void ContentsFree(Contents *contents);
 
 #endif

@@ -24,9 +24,21 @@ typedef struct {
   char      converter[384]; /* a shell command that, given the file, writes it as Matrix Market; or empty */
 } Refusal;
 
+/* Abaqus names an unknown by its node and its degree of freedom there */
+typedef struct {
+  int node, dof;
+} Label;
+
+/* The unknowns of a matrix. If it has labels, they rise. */
+typedef struct {
+  PetscInt count;
+  Label   *label; /* or NULL */
+} Unknowns;
+
 /* A file holds a matrix, a vector or both, and the one that it lacks has no rows */
 typedef struct {
   Entries     matrix, vector; /* the second sorted by column */
+  Label      *label;          /* of each row of the matrix, or NULL */
   PetscInt    blockSize;      /* of the matrix, as the file claims it */
   const char *blockSource;    /* where it does so, in words */
   char        notice[256];    /* what was read in a way that the user may not expect; or empty */

@@ -118,6 +118,25 @@ bool SplitCells(const char line[], Numbers *numbers, Refusal *refusal)
   return *SkipBlanks(line) == '"' ? SplitAtMark(line, ',', numbers, refusal) : SplitAtBlanks(line, numbers, refusal);
 }
 
+bool SplitPairs(const char line[], Numbers *numbers, Refusal *refusal)
+{
+  bool pair = false;
+
+  for (const char *p = SkipBlanks(line); !EndsData(*p);) {
+    const char *end;
+    double      re = 0, im = 0;
+
+    pair |= *p == '(';
+    end = pair && *p != '(' ? NULL : ParseNumber(p + pair, &re);
+    if (end && pair) end = *end == ',' ? ParseNumber(SkipBlanks(end + 1), &im) : NULL;
+    if (end && pair) end = *end == ')' ? end + 1 : NULL;
+    if (!end || WordLength(end) > 0) return RefuseWord(p, refusal);
+    if (!NumbersAdd(numbers, re, refusal) || (pair && !NumbersAdd(numbers, im, refusal))) return false;
+    p = SkipBlanks(end);
+  }
+  return true;
+}
+
 bool NextNumbers(Text *text, Numbers *numbers, Refusal *refusal)
 {
   const char *line;

@@ -3,6 +3,7 @@
 #define KSPSHADOW_TOOL_FIELDS_H
 
 #include "text.h"
+#include <ctype.h>
 
 typedef struct {
   double *value; /* the owner frees it */
@@ -19,6 +20,12 @@ static inline const char *SkipBlanks(const char *p)
 static inline bool EndsData(char c)
 {
   return c == '\n' || c == '%' || c == '#' || c == 0x1a;
+}
+
+/* The letters are upper case, and c either */
+static inline bool IsOneOf(char c, const char letters[])
+{
+  return c && strchr(letters, toupper((unsigned char)c));
 }
 
 size_t WordLength(const char text[]);
@@ -42,6 +49,8 @@ static inline bool NumbersAdd(Numbers *numbers, double value, Refusal *refusal)
 /* Both append a line's numbers. Cells may also be quoted, and separated by commas or semicolons. */
 bool SplitAtBlanks(const char line[], Numbers *numbers, Refusal *refusal);
 bool SplitCells(const char line[], Numbers *numbers, Refusal *refusal);
+/* The same for numbers at blanks, and then complex ones as C++ prints them: (re,im) */
+bool SplitPairs(const char line[], Numbers *numbers, Refusal *refusal);
 
 /* Replaces the numbers by those of the next line that has any, or at the end of the file by none */
 bool NextNumbers(Text *text, Numbers *numbers, Refusal *refusal);

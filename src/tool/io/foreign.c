@@ -36,6 +36,7 @@ static const struct {
     {0, "MATLAB 7.3 MAT-file", NULL, "a MATLAB .mat of version 7.3, which must first be saved again with -v7", FROM_MAT},
     {0, "MATLAB ", "MAT-file", "a MATLAB .mat", FROM_MAT},
     {0, "\211HDF", NULL, "an HDF5 file; save the matrix in Matrix Market or PETSc binary format", ""},
+    {0, "%%NVAMGBinary", NULL, "AMGX's binary format; save it with matrix_writer=matrixmarket", ""},
     {0, "Mat Object:", NULL, "PETSc's display of a matrix, which rounds the values; save it with -ksp_view_mat binary", ""},
     {0, "Vec Object:", NULL, "PETSc's display of a vector, which rounds the values; save it with -ksp_view_rhs binary", ""},
 };

@@ -3,8 +3,7 @@
   sides, one about them. Then follow the column pointers, the row indices, the values and the right-hand sides, in fields of fixed width.
 */
 #include "harwell.h"
-#include "fields.h"
-#include "number.h"
+#include "layout.h"
 #include "symmetry.h"
 #include <ctype.h>
 
@@ -18,26 +17,19 @@ typedef enum {
 
 static const char *const partNames[] = {"column pointers", "row indices", "values", "right-hand sides"};
 
-enum {
-  WIDEST_FIELD = 64
-};
-
 typedef struct {
   Text    *text;
   Refusal *refusal;
   int      perValue; /* numbers in a value: none in a pattern, two if complex */
   Symmetry symmetry;
-  double   nonzeros, rhsColumns;
+  double   nonzeros, rhsColumns, rhsNonzeros;
+  bool     sparseRHS;
+  size_t   doubtful; /* values that were rescaled under a format that always writes a point and an exponent */
   struct {
-    size_t  perLine, width;
+    Layout  layout;
     Numbers numbers;
   } part[PART_COUNT];
 } Reader;
-
-static bool IsOneOf(char c, const char letters[])
-{
-  return c && strchr(letters, toupper((unsigned char)c));
-}
 
 bool HarwellRecognise(const Text *text)
 {
@@ -69,38 +61,13 @@ static bool ReadCounts(Reader *reader, char letters[3], double counts[5])
   return ok;
 }
 
-static size_t TakeDigits(const char **p)
-{
-  size_t number = 0;
-
-  for (; isdigit((unsigned char)**p); ++*p) number = PetscMin(10 * number + (size_t)(**p - '0'), 9999);
-  return number;
-}
-
-/* Formats such as (16I5), (4E20.13) or (1P,3D24.16). One that is not understood leaves its part to be split at blanks. */
 static bool ReadFormats(Reader *reader)
 {
   const char *p;
 
   if (!NextLine(reader, "header", &p)) return false;
-  for (int part = 0; *p != '\n' && part < PART_COUNT;) {
-    size_t perLine;
-
-    if (*p++ != '(') continue;
-    p       = SkipBlanks(p);
-    perLine = TakeDigits(&p);
-    if (IsOneOf(*p, "P")) {
-      p += 1 + strspn(p + 1, ", ");
-      perLine = TakeDigits(&p);
-    }
-    if (IsOneOf(*p, "IEDFG")) {
-      p++;
-      reader->part[part].perLine = PetscMax(perLine, 1);
-      reader->part[part].width   = TakeDigits(&p);
-    }
-    while (*p != '\n' && *p != ')') p++;
-    part += part == PART_INDICES && reader->perValue == 0 ? 2 : 1;
-  }
+  for (int part = 0; part < PART_COUNT && *(p += strcspn(p, "(\n")) == '('; part += part == PART_INDICES && reader->perValue == 0 ? 2 : 1)
+    p = LayoutParse(p, &reader->part[part].layout);
   return true;
 }
 
@@ -119,80 +86,70 @@ static bool ReadHeader(Reader *reader, Entries *matrix)
   if (!EntriesSetSize(matrix, sizes[0], sizes[1], reader->refusal) || !ReadFormats(reader)) return false;
   if (lines[4] == 0) return true;
   if (!ReadCounts(reader, type, sizes)) return false;
-  reader->rhsColumns = sizes[0];
-  if (sizes[0] == 0) return Refuse(reader->refusal, "expected the type and the number of the right-hand sides");
-  return type[0] == 'F' || Refuse(reader->refusal, "the Harwell-Boeing file has sparse right-hand sides; only full ones are read");
-}
-
-static bool AddField(const char start[], size_t width, Numbers *numbers, Refusal *refusal)
-{
-  char        field[WIDEST_FIELD + 1 + TEXT_PADDING] = {0};
-  const char *end;
-  double      value;
-
-  /* Old compilers print a blank for the exponent's plus */
-  for (size_t k = 0; k < width; k++) field[k] = (char)(k > 0 && start[k] == ' ' && IsOneOf(start[k - 1], "ED") ? '+' : start[k]);
-  field[width] = '\n';
-  end          = ParseNumber(SkipBlanks(field), &value);
-  return end && *SkipBlanks(end) == '\n' ? NumbersAdd(numbers, value, refusal) : RefuseWord(SkipBlanks(field), refusal);
+  reader->rhsColumns  = sizes[0];
+  reader->rhsNonzeros = sizes[1];
+  reader->sparseRHS   = type[0] == 'M';
+  return (sizes[0] > 0 && IsOneOf(type[0], "FM")) || Refuse(reader->refusal, "expected the type, F or M, and the number of the right-hand sides");
 }
 
 static bool ReadPart(Reader *reader, Part part, double count)
 {
-  const size_t width   = reader->part[part].width;
-  Numbers     *numbers = &reader->part[part].numbers;
+  const Layout *layout   = &reader->part[part].layout;
+  Numbers      *numbers  = &reader->part[part].numbers;
+  Rescaled      rescaled = {0};
 
-  while ((double)numbers->count < count) {
+  for (numbers->count = 0; (double)numbers->count < count;) {
     const char *line;
-    size_t      length = 0;
 
-    if (!NextLine(reader, partNames[part], &line)) return false;
-    while (line[length] != '\n' && length < reader->part[part].perLine * width) length++;
-    while (length > 0 && line[length - 1] == ' ') length--;
-    /* Fields may touch. But some writers, SciPy for one, do not keep to the width that they declare. */
-    if (width == 0 || width > WIDEST_FIELD || length % width != 0) {
-      if (!SplitAtBlanks(line, numbers, reader->refusal)) return false;
-      continue;
-    }
-    for (size_t at = 0; at < length; at += width) {
-      if (!AddField(line + at, width, numbers, reader->refusal)) return false;
-    }
+    if (!NextLine(reader, partNames[part], &line) || !LayoutSplit(layout, line, numbers, &rescaled, reader->refusal)) return false;
+    if (rescaled.astray && (layout->fixedPoint || rescaled.inFields))
+      return Refuse(reader->refusal,
+                    "ambiguous: the %s do not keep to the fields of their Fortran format, which would scale them; if they are meant as written, "
+                    "put (F0.0) in its place",
+                    partNames[part]);
   }
+  if (!layout->fixedPoint) reader->doubtful += rescaled.inFields;
   return true;
+}
+
+static int PerValue(const Reader *reader, Part part)
+{
+  return part == PART_RHS ? PetscMax(reader->perValue, 1) : reader->perValue;
 }
 
 static bool AddValue(const Reader *reader, Part part, size_t k, Entry entry, Entries *entries)
 {
   const double *number   = reader->part[part].numbers.value;
-  const int     perValue = part == PART_RHS ? PetscMax(reader->perValue, 1) : reader->perValue;
+  const int     perValue = PerValue(reader, part);
 
   return MakeScalar(perValue ? number[k * (size_t)perValue] : 1, perValue == 2 ? number[2 * k + 1] : 0, &entry.value, reader->refusal) &&
          EntriesAdd(entries, entry, reader->refusal);
 }
 
-static bool ReadMatrix(Reader *reader, Entries *matrix)
+/* The matrix, or sparse right-hand sides, whose pointers and indices have the same formats */
+static bool ReadColumns(Reader *reader, Part values, double nonzeros, Entries *matrix)
 {
   const double *pointer;
   size_t        k = 0;
 
-  if (!ReadPart(reader, PART_POINTERS, (double)matrix->columns + 1) || !ReadPart(reader, PART_INDICES, reader->nonzeros) ||
-      !ReadPart(reader, PART_VALUES, reader->perValue * reader->nonzeros))
+  if (!ReadPart(reader, PART_POINTERS, (double)matrix->columns + 1) || !ReadPart(reader, PART_INDICES, nonzeros) ||
+      !ReadPart(reader, values, PerValue(reader, values) * nonzeros))
     return false;
   reader->refusal->line = 0;
   pointer               = reader->part[PART_POINTERS].numbers.value;
   for (PetscInt j = 0; j <= matrix->columns; j++) {
-    if (!IsCount(pointer[j]) || (j ? pointer[j] < pointer[j - 1] : pointer[0] != 1) || pointer[matrix->columns] != reader->nonzeros + 1)
-      return Refuse(reader->refusal, "the column pointers do not rise from 1 to %.15g", reader->nonzeros + 1);
+    if (!IsCount(pointer[j]) || (j ? pointer[j] < pointer[j - 1] : pointer[0] != 1) || pointer[matrix->columns] != nonzeros + 1)
+      return Refuse(reader->refusal, "the column pointers do not rise from 1 to %.15g", nonzeros + 1);
   }
   for (PetscInt j = 0; j < matrix->columns; j++) {
     for (; (double)k + 1 < pointer[j + 1]; k++) {
       Entry entry = {.column = j};
 
       if (!MakeIndex(reader->part[PART_INDICES].numbers.value[k], 1, matrix->rows, "row", &entry.row, reader->refusal)) return false;
-      if (!AddValue(reader, PART_VALUES, k, entry, matrix)) return false;
+      if (!AddValue(reader, values, k, entry, matrix)) return false;
     }
   }
-  return ExpandSymmetry(matrix, reader->symmetry, reader->refusal);
+  return true;
 }
 
 /* Starting guesses and solutions may follow, and are left unread */
@@ -200,7 +157,8 @@ static bool ReadRHS(Reader *reader, PetscInt rows, Entries *vector)
 {
   if (reader->rhsColumns == 0) return true;
   if (!EntriesSetSize(vector, (double)rows, reader->rhsColumns, reader->refusal)) return false;
-  if (!ReadPart(reader, PART_RHS, (double)rows * reader->rhsColumns * PetscMax(reader->perValue, 1))) return false;
+  if (reader->sparseRHS) return ReadColumns(reader, PART_RHS, reader->rhsNonzeros, vector);
+  if (!ReadPart(reader, PART_RHS, (double)rows * reader->rhsColumns * PerValue(reader, PART_RHS))) return false;
   for (PetscInt j = 0; j < vector->columns; j++) {
     for (PetscInt i = 0; i < rows; i++) {
       if (!AddValue(reader, PART_RHS, vector->count, (Entry){.row = i, .column = j}, vector)) return false;
@@ -212,9 +170,12 @@ static bool ReadRHS(Reader *reader, PetscInt rows, Entries *vector)
 bool HarwellRead(Text *text, Contents *contents, Refusal *refusal)
 {
   Reader     reader = {.text = text, .refusal = refusal};
-  const bool ok =
-      ReadHeader(&reader, &contents->matrix) && ReadMatrix(&reader, &contents->matrix) && ReadRHS(&reader, contents->matrix.rows, &contents->vector);
+  const bool ok     = ReadHeader(&reader, &contents->matrix) && ReadColumns(&reader, PART_VALUES, reader.nonzeros, &contents->matrix) &&
+                  ExpandSymmetry(&contents->matrix, reader.symmetry, refusal) && ReadRHS(&reader, contents->matrix.rows, &contents->vector);
 
+  if (reader.doubtful)
+    (void)snprintf(contents->notice, sizeof(contents->notice),
+                   "%zu of the values lacked the point or the exponent of their format, and so were scaled as Fortran does", reader.doubtful);
   for (int part = 0; part < PART_COUNT; part++) free(reader.part[part].numbers.value);
   return ok;
 }

@@ -1,10 +1,12 @@
 /* Accepts every departure from the format that has only one meaning, and refuses the others with their line */
 #include "market.h"
+#include "appendix.h"
 #include "fields.h"
 
 typedef struct {
   Text    *text;
   Banner   banner;
+  int      base; /* of the indices */
   Entries *entries;
   Refusal *refusal;
   Numbers  line;       /* the numbers on the current line; none at the end of the file */
@@ -106,8 +108,8 @@ static bool TakeEntry(Reader *reader, Entry entry)
   const int indices = reader->banner.format == FORMAT_ARRAY ? 0 : reader->banner.vector ? 1 : 2;
 
   if (!TakeValue(reader, indices, &entry.value)) return false;
-  if (indices > 0 && !MakeIndex(reader->line.value[0], 1, reader->entries->rows, "row", &entry.row, reader->refusal)) return false;
-  if (indices > 1 && !MakeIndex(reader->line.value[1], 1, reader->entries->columns, "column", &entry.column, reader->refusal)) return false;
+  if (indices > 0 && !MakeIndex(reader->line.value[0], reader->base, reader->entries->rows, "row", &entry.row, reader->refusal)) return false;
+  if (indices > 1 && !MakeIndex(reader->line.value[1], reader->base, reader->entries->columns, "column", &entry.column, reader->refusal)) return false;
   if (entry.row == entry.column && !CheckDiagonal(reader, entry.value)) return false;
   return EntriesAdd(reader->entries, entry, reader->refusal);
 }
@@ -151,15 +153,21 @@ static bool ReadAppended(Reader *reader, PetscInt rows, Entries *vector)
   return EntriesSetSize(vector, (double)rows, 1, reader->refusal) && ReadEntries(reader);
 }
 
-bool MarketRead(Text *text, const Banner *banner, Contents *contents, Refusal *refusal)
+bool MarketRead(Text *text, const Banner *banner, const Remarks *remarks, Contents *contents, Refusal *refusal)
 {
-  Reader  reader = {.text = text, .banner = *banner, .entries = &contents->matrix, .refusal = refusal};
-  Entries guess  = {0}; /* checked, but not used */
-  bool    ok     = ReadSize(&reader) && ReadEntries(&reader);
+  Reader     reader   = {.text = text, .banner = *banner, .base = !remarks->from0, .entries = &contents->matrix, .refusal = refusal};
+  Entries    guess    = {0}; /* checked, but not used */
+  bool       ok       = ReadSize(&reader) && ReadEntries(&reader);
+  const bool appendix = !reader.hasB && (remarks->diagonal || remarks->rhs || remarks->solution);
 
   if (ok && reader.hasB) ok = ReadAppended(&reader, contents->matrix.rows, &contents->vector);
   if (ok && reader.hasX) ok = ReadAppended(&reader, contents->matrix.rows, &guess);
-  ok = ok && CheckEnd(&reader) && ExpandSymmetry(&contents->matrix, banner->symmetry, refusal);
+  ok = ok && (appendix || CheckEnd(&reader)) && ExpandSymmetry(&contents->matrix, banner->symmetry, refusal);
+  if (ok && appendix) ok = AppendixRead(text, banner, remarks, contents, refusal);
+  if (remarks->blockSize) {
+    contents->blockSize   = remarks->blockSize;
+    contents->blockSource = remarks->blockSource;
+  }
   free(guess.entry);
   free(reader.line.value);
   return ok;

@@ -9,24 +9,23 @@ static int CompareFolded(const void *first, const void *second)
   return rows ? PetscSign(rows) : PetscSign(columns);
 }
 
-/* Either triangle may be given, or parts of each. But a pair given twice could mean its value or the double of it. */
-static bool CheckNoPairs(Entries *entries, Refusal *refusal)
+/* An entry (i,j) for which (j,i) is listed too, or NULL */
+static const Entry *FindPair(Entries *entries)
 {
   qsort(entries->entry, entries->count, sizeof(Entry), CompareFolded);
   for (size_t k = 1; k < entries->count; k++) {
     const Entry *a = &entries->entry[k - 1], *b = &entries->entry[k];
 
-    if (a->row != b->row && CompareFolded(a, b) == 0)
-      return Refuse(refusal, "the file declares a symmetry, but both (%lld,%lld) and (%lld,%lld) are listed; write general if the file holds the whole matrix",
-                    (long long)a->row + 1, (long long)a->column + 1, (long long)b->row + 1, (long long)b->column + 1);
+    if (a->row != b->row && CompareFolded(a, b) == 0) return a;
   }
-  return true;
+  return NULL;
 }
 
 bool ExpandSymmetry(Entries *entries, Symmetry symmetry, Refusal *refusal)
 {
   const size_t listed = entries->count;
   bool         lower = false, upper = false;
+  const Entry *pair;
 
   refusal->line = 0;
   if (symmetry == SYMMETRY_GENERAL) return true;
@@ -38,7 +37,11 @@ bool ExpandSymmetry(Entries *entries, Symmetry symmetry, Refusal *refusal)
     return entries->rows != entries->columns || lower == upper ||
            Refuse(refusal, "only one triangle is listed, and no banner says whether the matrix is general or symmetric; start the file with "
                            "'%%%%MatrixMarket matrix coordinate real general' (or symmetric) and the line 'rows columns entries'");
-  if (lower && upper && !CheckNoPairs(entries, refusal)) return false;
+  /* Either triangle may be given, or parts of each. But a pair given twice could mean its value or the double of it. */
+  if (lower && upper && (pair = FindPair(entries)))
+    return symmetry == SYMMETRY_IF_HALF ||
+           Refuse(refusal, "the file declares a symmetry, but both (%lld,%lld) and (%lld,%lld) are listed; write general if the file holds the whole matrix",
+                  (long long)pair->row + 1, (long long)pair->column + 1, (long long)pair->column + 1, (long long)pair->row + 1);
   for (size_t k = 0; k < listed; k++) {
     const Entry       entry = entries->entry[k];
     const PetscScalar value = symmetry == SYMMETRY_SKEW ? -entry.value : symmetry == SYMMETRY_HERMITIAN ? PetscConj(entry.value) : entry.value;

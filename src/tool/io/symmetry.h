@@ -9,7 +9,8 @@ typedef enum {
   SYMMETRY_GENERAL,
   SYMMETRY_SYMMETRIC,
   SYMMETRY_SKEW,
-  SYMMETRY_HERMITIAN
+  SYMMETRY_HERMITIAN,
+  SYMMETRY_IF_HALF /* symmetric, unless some (i,j) and (j,i) are both listed */
 } Symmetry;
 
 static inline bool IsMirrored(Symmetry symmetry)

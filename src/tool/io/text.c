@@ -1,7 +1,7 @@
 #include "text.h"
 
 enum {
-  LONGEST_LINE = 1 << 20
+  ROOM = STREAM_CHUNK + 1 + TEXT_PADDING /* that a refill needs: for a chunk, a last line end, and what is read beyond it */
 };
 
 /* Text starts with an ASCII character or a byte-order mark, so the first bytes tell UTF-8, UTF-16 and UTF-32 apart */
@@ -19,7 +19,7 @@ static void DetectEncoding(Text *text)
 
 bool TextOpen(Text *text, Stream *stream, Refusal *refusal)
 {
-  *text = (Text){.stream = stream, .buffer = calloc(LONGEST_LINE + STREAM_CHUNK + 1 + TEXT_PADDING, 1)};
+  *text = (Text){.stream = stream, .buffer = calloc(2, ROOM), .capacity = 2 * (size_t)ROOM};
   if (!text->buffer) return Refuse(refusal, "out of memory");
   text->next = text->end = text->buffer;
   DetectEncoding(text);
@@ -54,15 +54,29 @@ static void Decode(Text *text)
   }
 }
 
+/* For a line that outgrows the buffer, such as a whole vector */
+static bool Grow(Text *text, Refusal *refusal)
+{
+  const size_t kept = (size_t)(text->end - text->next);
+  char        *grown;
+
+  refusal->line = text->line + 1;
+  if (memchr(text->next, '\0', kept)) return Refuse(refusal, "the file is neither text nor any binary format that kspshadow reads");
+  if (!(grown = calloc(2, text->capacity))) return Refuse(refusal, "out of memory after %zu characters of one line", kept);
+  memcpy(grown, text->next, kept);
+  free(text->buffer);
+  text->buffer = text->next = grown;
+  text->end                 = grown + kept;
+  text->capacity *= 2;
+  return true;
+}
+
 static bool Refill(Text *text, Refusal *refusal)
 {
   const size_t kept = (size_t)(text->end - text->next);
 
-  if (kept > LONGEST_LINE) {
-    refusal->line = text->line + 1;
-    return Refuse(refusal, "the line is over a megabyte long; this is no matrix file that kspshadow reads");
-  }
-  memmove(text->buffer, text->next, kept);
+  if (kept + ROOM > text->capacity && !Grow(text, refusal)) return false;
+  if (text->next != text->buffer) memmove(text->buffer, text->next, kept);
   text->next = text->buffer;
   text->end  = text->buffer + kept;
   if (text->started && !StreamNext(text->stream, refusal)) return false;
@@ -75,12 +89,14 @@ static bool Refill(Text *text, Refusal *refusal)
 
 bool TextNextLine(Text *text, const char **line, Refusal *refusal)
 {
-  char *newline;
+  size_t searched = 0;
+  char  *newline;
 
   *line         = NULL;
   refusal->line = 0;
-  while (!(newline = memchr(text->next, '\n', (size_t)(text->end - text->next)))) {
+  while (!(newline = memchr(text->next + searched, '\n', (size_t)(text->end - text->next) - searched))) {
     if (text->finished) return true;
+    searched = (size_t)(text->end - text->next);
     if (!Refill(text, refusal)) return false;
   }
   *line         = text->next;

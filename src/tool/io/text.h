@@ -11,8 +11,9 @@ enum {
 typedef struct {
   Stream   *stream;
   char     *buffer, *next, *end; /* what is not yet handed out runs from next to end */
-  long long line;                /* the number of the last line handed out */
-  size_t    unit, skip;          /* bytes per character, and bytes of a byte-order mark still to drop */
+  size_t    capacity;
+  long long line;       /* the number of the last line handed out */
+  size_t    unit, skip; /* bytes per character, and bytes of a byte-order mark still to drop */
   bool      bigEndian, afterReturn, started, finished;
 } Text;
 

@@ -122,6 +122,8 @@ static PetscErrorCode LoadFile(MPI_Comm comm, const char path[], System *system)
   PetscCallMPI(MPI_Bcast(facts, LENGTH(facts), MPIU_INT64, 0, comm));
   system->addedDiagonal = facts[1];
   rows.blockSize        = (PetscInt)facts[3];
+  system->label         = contents.label;
+  contents.label        = NULL;
 
   PetscCall(RowsScatter(comm, (PetscInt)facts[0], &rows));
   PetscCall(RowsAssemble(comm, &rows, system));
@@ -175,6 +177,7 @@ static bool TakeColumns(Contents *contents, PetscInt n, Entries *columns, Refusa
 PetscErrorCode RHSFileOpen(System *system, const char path[], RHSFile *file)
 {
   const MPI_Comm comm     = PetscObjectComm((PetscObject)system->A);
+  const Unknowns unknowns = {system->n, system->label};
   Contents       contents = {0};
   Refusal        refusal  = {0};
   PetscMPIInt    rank;
@@ -182,7 +185,7 @@ PetscErrorCode RHSFileOpen(System *system, const char path[], RHSFile *file)
   PetscFunctionBeginUser;
   *file = (RHSFile){.path = path};
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (rank == 0 && ContentsRead(path, &contents, &refusal) && TakeColumns(&contents, system->n, &file->entries, &refusal))
+  if (rank == 0 && ContentsReadRHS(path, &unknowns, &contents, &refusal) && TakeColumns(&contents, system->n, &file->entries, &refusal))
     PassOnNotice(&contents, path, system);
   file->columns = file->entries.columns;
   ContentsFree(&contents);
@@ -243,5 +246,7 @@ PetscErrorCode SystemDestroy(System *system)
   PetscFunctionBeginUser;
   PetscCall(MatDestroy(&system->A));
   PetscCall(VecDestroy(&system->b));
+  free(system->label);
+  system->label = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

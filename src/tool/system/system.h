@@ -13,6 +13,7 @@ typedef struct {
   Mat        A; /* AIJ, with every diagonal entry stored */
   Vec        b;
   PetscInt   n;
+  Label     *label;                         /* on rank 0: of each unknown, if the file names them; or NULL */
   PetscInt64 nonzeros;                      /* without the zeros added on the diagonal */
   PetscInt64 addedDiagonal;                 /* how many those are */
   char       rhsOrigin[SYSTEM_ORIGIN_SIZE]; /* where b comes from, in words */

@@ -1,0 +1,15 @@
+/* Tables that name each unknown by a node and a degree of freedom, as Abaqus's do. The unknowns are numbered by node, and there by degree. */
+#ifndef KSPSHADOW_TOOL_LABELS_H
+#define KSPSHADOW_TOOL_LABELS_H
+
+#include "table.h"
+
+/* Whether each line could be 'node, dof, node, dof, value'; and of such a table, whether each unknown has an entry on the diagonal */
+bool IsLabelled(const Table *table);
+bool ListsWholeDiagonal(const Table *table);
+
+bool LabelsReadMatrix(const Table *table, Contents *contents, Refusal *refusal);
+/* Lines 'node, dof, value' or 'row value', for the unknowns that are not zero */
+bool LabelsReadLoads(const Table *table, const Unknowns *unknowns, Entries *vector, Refusal *refusal);
+
+#endif
