@@ -45,7 +45,7 @@ race() {
 # usage: reference PROGRAM OPTION...
 reference() {
   local kept
-  kept=$results/reference/$({ cat "$BUILD/settings" "benchmarks/$1.c" benchmarks/support/race.c src/tool/gallery/*.c && printf '%s\n' "$@" &&
+  kept=$results/reference/$({ cat "$BUILD/settings" "benchmarks/$1.c" benchmarks/support/*.c src/tool/gallery/*.c && printf '%s\n' "$@" &&
     for word; do [[ ! -f $word ]] || cat "$word"; done; } | cksum | tr ' ' -).tsv
   if [[ ! -f $kept && -z ${ALONE:-} ]]; then
     if measure 1 "$@" -count -solvers none >"$kept.new"; then mv "$kept.new" "$kept"; else echo "PETSc's solvers in $*" >>"$failures"; fi
@@ -171,6 +171,18 @@ part_sequence-plot() {
   "$python" benchmarks/report.py plot-sequences "$results/sequence-plot.tsv" >"$results/sequence-plot.svg"
   mv "$results/sequence-plot.svg" docs/sequences.svg
   echo "The plot is docs/sequences.svg"
+}
+
+# Counts only. SOLVERS names the solvers to compare, and JUDGING chooses the part of the family that is kept out of tuning.
+part_yardstick() {
+  local file options=(${JUDGING:+-judging} ${REPEATS:+-clock "$REPEATS"})
+  {
+    SOLVERS=${SOLVERS:-shadow,idrs,gbicgstab} race 1 yardstick "${options[@]}"
+    for file in "${matrices[@]}"; do SOLVERS=${SOLVERS:-shadow,idrs,gbicgstab} race 1 yardstick -system "$file" "${options[@]}"; done
+  } >"$results/yardstick.tsv"
+  printf '## The yardstick\n\n'
+  "$python" benchmarks/yardstick.py compare "$results/yardstick.tsv"
+  [[ -z ${REPEATS:-} ]] || { echo && "$python" benchmarks/yardstick.py check "$results/yardstick.tsv"; }
 }
 
 part_varying() {

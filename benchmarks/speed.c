@@ -9,23 +9,6 @@
 
 #define MOST_PCS 8
 
-/* The likely winners come first, so that the others are stopped early */
-static void EnterRivals(Race *race)
-{
-  RaceEnterRival(race, KSPBCGS, NULL);
-  RaceEnterRival(race, KSPBCGSL, NULL);
-  RaceEnterRival(race, KSPTFQMR, NULL);
-  RaceEnterRival(race, KSPGMRES, NULL);
-  if (race->countOnly) {
-    RaceEnterRival(race, FULL_GMRES, NULL);
-    return;
-  }
-  RaceEnterRival(race, KSPFBCGSR, NULL);
-  RaceEnterRival(race, KSPFGMRES, KSPGMRES);
-  RaceEnterRival(race, KSPLGMRES, NULL);
-  if (!PetscDefined(USE_COMPLEX)) RaceEnterRival(race, FORCED_DGMRES, NULL);
-}
-
 int main(int argc, char **argv)
 {
   char      source[PETSC_MAX_PATH_LEN] = SYSTEM_DEFAULT, *pcs[MOST_PCS];
@@ -53,7 +36,7 @@ int main(int argc, char **argv)
     Race race = {.name = source, .pcType = pcs[i], .system = &system, .run = LapSolveOnce, .context = &system, .countOnly = count};
 
     PetscCall(RaceEnterOurs(&race, count ? KSPSHADOW "," KSPSHADOW ":product_cost=1000" : KSPSHADOW));
-    if (!alone) EnterRivals(&race);
+    if (!alone) RaceEnterRivals(&race);
     PetscCall(RaceRun(&race));
     PetscCall(PetscFree(pcs[i]));
   }

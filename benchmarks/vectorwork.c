@@ -6,8 +6,8 @@
     vectorwork -scaling                                                     the time per product and unknown, from 10^5 to 10^7 unknowns
     vectorwork -against LIBRARY                                             this build against another libkspshadow.so, in and out of cache
 */
-#include "../src/ksp/interface/frame.h"
 #include <dlfcn.h>
+#include <traffic.h>
 #include <trial/trial.h>
 
 #define MOST_TYPES 32
@@ -17,12 +17,8 @@ typedef struct {
   PetscLogDouble bandwidth;      /* of the sweeps, in bytes per second; 0 for a type of PETSc's */
 } Timing;
 
-/* Stands between the sweeps and their kernel */
-static struct {
-  const SweepKernel *kernel;
-  PetscLogDouble     bytes, seconds;
-  PetscBool          off; /* on a small system its counting would take longer than the sweeps */
-} meter;
+/* On a small system the counting would take longer than the sweeps */
+static PetscBool metered = PETSC_TRUE;
 
 /* A solver whose name starts with this is taken from the other library */
 #define OTHER "other "
@@ -75,62 +71,6 @@ static const char *WithoutBuild(const char solver[])
   return strstr(solver, OTHER) == solver ? solver + strlen(OTHER) : solver;
 }
 
-static size_t AddDistinct(const void *seen[], size_t n, const void *array)
-{
-  for (size_t i = 0; i < n; i++)
-    if (seen[i] == array) return n;
-  seen[n] = array;
-  return n + 1;
-}
-
-/* Counts as STREAM does: each array once if it is read before it is written, and once if it is written */
-static double BytesPerRow(const Sweep *sweep)
-{
-  enum {
-    MOST_ARRAYS = 4096
-  };
-  static const void *touched[MOST_ARRAYS], *written[MOST_ARRAYS];
-  size_t             ntouched = 0, nwritten = 0, unread = 0;
-  PetscInt           columns = 0;
-
-  for (const SweepOp *op = sweep->ops; op < sweep->ops + sweep->nops && ntouched + (size_t)op->count + 2 < MOST_ARRAYS; op++) {
-    size_t read;
-
-    if (op->kind == SWEEP_PROJECT) columns = PetscMax(columns, op->count);
-    else
-      for (PetscInt t = 0; t < op->count; t++) ntouched = AddDistinct(touched, ntouched, sweep->arrays[op->first + t]);
-    read     = ntouched;
-    ntouched = AddDistinct(touched, ntouched, op->array);
-    if (op->kind != SWEEP_COMBINE) continue;
-    unread += ntouched - read;
-    nwritten = AddDistinct(written, nwritten, op->array);
-  }
-  return (double)((ntouched - unread + nwritten) * sizeof(PetscScalar) +
-                  (size_t)columns * (sweep->space->packed ? SCALAR_PARTS * sizeof(int16_t) : sizeof(PetscScalar)));
-}
-
-static void RunMetered(const Sweep *sweep, size_t rows)
-{
-  meter.bytes += BytesPerRow(sweep) * (double)rows;
-  meter.seconds -= MPI_Wtime();
-  meter.kernel->run(sweep, rows);
-  meter.seconds += MPI_Wtime();
-}
-
-static PetscErrorCode InsertMeter(KSP ksp, PetscInt iteration, PETSC_UNUSED PetscReal norm, PETSC_UNUSED void *context)
-{
-  static const SweepKernel metered = {"metered", RunMetered, PETSC_FALSE};
-  Frame                   *frame;
-
-  PetscFunctionBeginUser;
-  PetscCall(FrameFind(ksp, &frame));
-  if (frame && frame->runner.sweep.kernel && iteration == 0) {
-    meter.kernel               = frame->runner.sweep.kernel;
-    frame->runner.sweep.kernel = &metered;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Logged(const char name[], PetscLogDouble sign, PetscLogDouble *seconds, PetscLogDouble *count)
 {
   PetscLogEvent      event;
@@ -157,6 +97,7 @@ static PetscErrorCode LoggedProducts(PetscLogDouble sign, PetscLogDouble *second
 static PetscErrorCode Measure(const System *system, PC pc, const char solver[], PetscInt iterations, Vec x, Timing *best)
 {
   PetscLogDouble inside = 0, products = 0, seconds;
+  Traffic        traffic = {0};
   KSP            ksp;
 
   PetscFunctionBeginUser;
@@ -164,18 +105,18 @@ static PetscErrorCode Measure(const System *system, PC pc, const char solver[], 
   PetscCall(TrialCreateKSP(pc, WithoutBuild(solver), &ksp));
   PetscCall(UseBuild(0));
   PetscCall(KSPSetTolerances(ksp, 0, 0, PETSC_MAX_REAL, iterations));
-  if (!meter.off) PetscCall(KSPMonitorSet(ksp, InsertMeter, NULL, NULL));
   PetscCall(KSPSetUp(ksp));
-  meter.bytes = meter.seconds = 0;
+  TrafficCount(metered ? &traffic : NULL);
   PetscCall(LoggedProducts(-1, &inside, &products));
   seconds = MPI_Wtime();
   PetscCall(KSPSolve(ksp, system->b, x));
   seconds = MPI_Wtime() - seconds;
+  TrafficCount(NULL);
   PetscCall(LoggedProducts(1, &inside, &products));
   PetscCall(KSPDestroy(&ksp));
   if (best->whole == 0 || seconds / products < best->whole) best->whole = seconds / products;
   if (best->outside == 0 || (seconds - inside) / products < best->outside) best->outside = (seconds - inside) / products;
-  if (meter.seconds > 0) best->bandwidth = PetscMax(best->bandwidth, meter.bytes / meter.seconds);
+  if (traffic.seconds > 0) best->bandwidth = PetscMax(best->bandwidth, (traffic.read + traffic.written) / traffic.seconds);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -266,7 +207,7 @@ static PetscErrorCode PrintBySize(const char *const solvers[COLUMNS], const Pets
   Timing t[COLUMNS];
 
   PetscFunctionBeginUser;
-  meter.off = PETSC_TRUE;
+  metered = PETSC_FALSE;
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Nanoseconds per product and unknown, %s.\n\n", withProduct ? "the product included" : "outside the product"));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| unknowns | `%s` | `%s` | `%s` | `%s` |\n|--:|--:|--:|--:|--:|\n", solvers[0], solvers[1], solvers[2], solvers[3]));
   for (; *sides; sides++) {
@@ -320,7 +261,7 @@ static PetscErrorCode PrintAgainst(const char library[], PetscInt m, PetscInt pr
   const char *const usual[] = {KSPBCGS, PAIR(KSPSHADOW), PAIR(KSPSHADOW_IDRS), PAIR(KSPSHADOW_GPBICG), PAIR(KSPSHADOW_GBICGSTAB), PAIR(KSPSHADOW_MLBICGSTAB)};
 
   PetscFunctionBeginUser;
-  meter.off = PETSC_TRUE;
+  metered = PETSC_FALSE;
   PetscCall(LoadOtherBuild(library));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| type | unknowns | the other's vector work, bcgs = 1 | ours | speed-up |\n|---|--:|--:|--:|--:|\n"));
   for (PetscInt side = 10; side <= 16; side += 3) PetscCall(PrintPairs(side, PETSC_STATIC_ARRAY_LENGTH(wide), wide, 99, 10 * repeats));

@@ -58,7 +58,10 @@ PetscErrorCode LapSolve(Lap *lap, const System *system, Vec x)
   PetscCall(TrialRun(system, lap->ksp, x, watched ? &watcher : NULL, &trial));
   lap->seconds += trial.seconds;
   runner->products[runner->solves++] = lap->countApplications ? trial.applications : trial.products;
-  runner->solved                     = (PetscBool)(trial.reason > 0 && trial.relativeResidual <= lap->allowance * TRIAL_RTOL);
+  runner->solved                     = (PetscBool)(trial.reason > 0 && trial.relativeResidual <= lap->mostResidual);
+  runner->applications += trial.applications;
+  runner->reductions += trial.reductions;
+  runner->vectors = PetscMax(runner->vectors, trial.workVectors);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -73,23 +76,27 @@ static PetscInt MostIterations(const char solver[])
   return (strstr(solver, "bcgs") == solver || strstr(solver, "fbcgs") == solver || strstr(solver, "tfqmr") ? MOST_PRODUCTS / 2 : MOST_PRODUCTS) + 1;
 }
 
-/* The least time of a product with its preconditioner, on the slowest rank */
-static PetscErrorCode TimeProduct(const System *system, PC pc, double *seconds)
+/* The least times of a product and of its preconditioner, on the slowest rank */
+PetscErrorCode RaceTimeProduct(const System *system, PC pc, int repeats, double seconds[2])
 {
   Vec *v;
 
   PetscFunctionBeginUser;
-  *seconds = PETSC_MAX_REAL;
+  seconds[0] = seconds[1] = PETSC_MAX_REAL;
   PetscCall(VecDuplicateVecs(system->b, 2, &v));
-  for (int i = 0; i < 2; i++) {
+  for (int i = 0; i < repeats; i++) {
     const double start = MPI_Wtime();
 
     PetscCall(PCApply(pc, system->b, v[0]));
+
+    const double between = MPI_Wtime();
+
     PetscCall(MatMult(system->A, v[0], v[1]));
-    *seconds = PetscMin(*seconds, MPI_Wtime() - start);
+    seconds[0] = PetscMin(seconds[0], MPI_Wtime() - between);
+    seconds[1] = PetscMin(seconds[1], between - start);
   }
   PetscCall(VecDestroyVecs(2, &v));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, seconds, 1, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, seconds, 2, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,13 +104,14 @@ static PetscErrorCode TimeProduct(const System *system, PC pc, double *seconds)
   With seconds 0 there is no deadline. Our solvers treat a caller's own convergence test differently, so theirs is a limit on the
   iterations. An error in a rival, as from the eigenvalue problems of dgmres, is that rival's failure.
 */
-static PetscErrorCode RunLap(const Race *race, PC pc, double seconds, Runner *runner)
+PetscErrorCode RaceLap(const Race *race, PC pc, double seconds, Runner *runner)
 {
-  Runner         round   = {.solver = runner->solver, .rival = runner->rival, .twin = runner->twin, .solved = PETSC_TRUE};
-  Lap            lap     = {.runner = &round, .allowance = !runner->rival ? 1 : race->countOnly ? 1.01 : 10, .mostSeconds = seconds};
-  PetscInt       most    = race->mostIterations ? race->mostIterations : MostIterations(runner->solver);
-  double         product = 1;
-  PetscErrorCode error;
+  Runner          round = {.solver = runner->solver, .rival = runner->rival, .twin = runner->twin, .solved = PETSC_TRUE};
+  const PetscReal rtol  = race->rtol > 0 ? race->rtol : TRIAL_RTOL;
+  Lap             lap   = {.runner = &round, .mostResidual = rtol * (!runner->rival ? 1 : race->countOnly ? 1.01 : 10), .mostSeconds = seconds};
+  PetscInt        most  = race->mostIterations ? race->mostIterations : MostIterations(runner->solver);
+  double          product[2];
+  PetscErrorCode  error;
 
   PetscFunctionBeginUser;
   lap.countApplications = race->countApplications;
@@ -112,10 +120,10 @@ static PetscErrorCode RunLap(const Race *race, PC pc, double seconds, Runner *ru
     deadline.test      = lap.ksp->converged;
     lap.ksp->converged = TestWithDeadline;
   } else if (seconds > 0) {
-    PetscCall(TimeProduct(race->system, pc, &product));
-    most = (PetscInt)PetscMin(seconds / product + 10, (double)most);
+    PetscCall(RaceTimeProduct(race->system, pc, 2, product));
+    most = (PetscInt)PetscMin(seconds / (product[0] + product[1]) + 10, (double)most);
   }
-  PetscCall(KSPSetTolerances(lap.ksp, TRIAL_RTOL, 0, runner->rival ? PETSC_MAX_REAL : PETSC_DEFAULT, most));
+  PetscCall(KSPSetTolerances(lap.ksp, rtol, 0, runner->rival ? PETSC_MAX_REAL : PETSC_DEFAULT, most));
   if (runner->rival) PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   error = race->run(&lap, race->context);
   if (runner->rival) PetscCall(PetscPopErrorHandler());
@@ -156,14 +164,14 @@ static PetscErrorCode RunTimed(Race *race, PC pc)
   for (Runner *r = first; r < end; r++) {
     const double open = first->solved ? PetscClipInterval(ourMultiple * ours, leastSeconds, mostSeconds) : mostSeconds / 4;
 
-    if (!TwinFailed(race, r)) PetscCall(RunLap(race, pc, !r->rival ? mostSeconds : best > 0 ? clearlySlower * best + noiseSeconds : open, r));
+    if (!TwinFailed(race, r)) PetscCall(RaceLap(race, pc, !r->rival ? mostSeconds : best > 0 ? clearlySlower * best + noiseSeconds : open, r));
     if (!r->rival && r->solved) ours = PetscMax(ours, r->seconds);
     best = BestRivalSeconds(race);
   }
   /* The runners take turns, so that a slow spell of the machine hits them alike */
   for (int round = 1; best > 0 && first->solved && round < MOST_ROUNDS && (round < (best < 0.3 ? 3 : 2) || round * best < 0.1); round++) {
     for (Runner *r = first; r < end; r++) {
-      if (r->solved && (!r->rival || r->seconds < contending * best + (round < 3 ? noiseSeconds : 0))) PetscCall(RunLap(race, pc, 0, r));
+      if (r->solved && (!r->rival || r->seconds < contending * best + (round < 3 ? noiseSeconds : 0))) PetscCall(RaceLap(race, pc, 0, r));
     }
     best = BestRivalSeconds(race);
   }
@@ -180,21 +188,32 @@ static PetscErrorCode Print(const Race *race, const Runner *runner)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RaceRun(Race *race)
+PetscErrorCode RaceCreatePC(const Race *race, PC *pc, PetscBool *failed)
 {
   PetscLogDouble seconds;
   PetscMPIInt    ranks;
-  PetscBool      failed;
-  PC             pc;
 
   PetscFunctionBeginUser;
+  *pc     = NULL;
+  *failed = PETSC_TRUE;
   if (!PetscDefined(HAVE_HYPRE) && strcmp(race->pcType, PCHYPRE) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
-  PetscCall(TrialCreatePC(race->system, ranks > 1 && strcmp(race->pcType, PCILU) == 0 ? PCBJACOBI : race->pcType, &pc));
-  PetscCall(TrialSetUpPC(race->system, pc, &failed, &seconds));
+  PetscCall(TrialCreatePC(race->system, ranks > 1 && strcmp(race->pcType, PCILU) == 0 ? PCBJACOBI : race->pcType, pc));
+  PetscCall(TrialSetUpPC(race->system, *pc, failed, &seconds));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RaceRun(Race *race)
+{
+  PetscBool failed;
+  PC        pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(RaceCreatePC(race, &pc, &failed));
+  if (!pc) PetscFunctionReturn(PETSC_SUCCESS);
   if (!failed && !race->countOnly) PetscCall(RunTimed(race, pc));
   for (Runner *r = race->runner; r < race->runner + race->count; r++) {
-    if (!failed && race->countOnly) PetscCall(RunLap(race, pc, 0, r));
+    if (!failed && race->countOnly) PetscCall(RaceLap(race, pc, 0, r));
     PetscCall(Print(race, r));
   }
   PetscCall(PCDestroy(&pc));
@@ -204,7 +223,7 @@ PetscErrorCode RaceRun(Race *race)
 PetscErrorCode RaceEnterOurs(Race *race, const char list[])
 {
   static Lineup lineup;
-  char          chosen[1024];
+  char          chosen[4096];
 
   PetscFunctionBeginUser;
   PetscCall(PetscStrncpy(chosen, list, sizeof(chosen)));
@@ -219,4 +238,30 @@ PetscErrorCode RaceEnterOurs(Race *race, const char list[])
 void RaceEnterRival(Race *race, const char solver[], const char twin[])
 {
   race->runner[race->count++] = (Runner){.solver = solver, .rival = PETSC_TRUE, .twin = twin};
+}
+
+/* The likely winners come first, so that the others are stopped early */
+void RaceEnterRivals(Race *race)
+{
+  RaceEnterRival(race, KSPBCGS, NULL);
+  RaceEnterRival(race, KSPBCGSL, NULL);
+  RaceEnterRival(race, KSPTFQMR, NULL);
+  RaceEnterRival(race, KSPGMRES, NULL);
+  if (race->countOnly) {
+    RaceEnterRival(race, FULL_GMRES, NULL);
+    return;
+  }
+  RaceEnterRival(race, KSPFBCGSR, NULL);
+  RaceEnterRival(race, KSPFGMRES, KSPGMRES);
+  RaceEnterRival(race, KSPLGMRES, NULL);
+  if (!PetscDefined(USE_COMPLEX)) RaceEnterRival(race, FORCED_DGMRES, NULL);
+}
+
+void RaceEnterSequenceRivals(Race *race)
+{
+  static const char *const rivals[] = {KSPBCGS,  "bcgs:guess_type=fischer",  "bcgs:guess_type=pod", KSPTFQMR, KSPLGMRES,
+                                       KSPGMRES, "gmres:guess_type=fischer", "gmres:guess_type=pod"};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(rivals); i++) RaceEnterRival(race, rivals[i], NULL);
+  if (!PetscDefined(USE_COMPLEX)) RaceEnterRival(race, FORCED_DGMRES, NULL);
 }

@@ -8,8 +8,8 @@
 #define FORCED_DGMRES "dgmres:force=1"
 
 enum {
-  RACE_MAX_OURS    = 6,
-  RACE_MAX_RUNNERS = 16,
+  RACE_MAX_OURS    = 48,
+  RACE_MAX_RUNNERS = RACE_MAX_OURS + 10,
   RACE_MAX_SOLVES  = 256
 };
 
@@ -20,6 +20,8 @@ typedef struct {
   PetscBool   solved;
   PetscInt    solves;
   PetscInt64  products[RACE_MAX_SOLVES]; /* of each solve */
+  PetscInt64  applications, reductions;  /* of all the solves */
+  PetscInt    vectors;                   /* the most that were held */
   double      seconds;                   /* of all the solves, in the fastest round */
 } Runner;
 
@@ -28,7 +30,7 @@ typedef struct {
   Runner   *runner;
   KSP       ksp;
   PetscBool countApplications;
-  PetscReal allowance;            /* times the tolerance, for the true residual */
+  PetscReal mostResidual;         /* the true one, against b */
   double    seconds, mostSeconds; /* spent so far, and allowed */
 } Lap;
 
@@ -41,6 +43,7 @@ typedef struct {
   PetscBool   countOnly;         /* nothing is repeated or stopped by the clock, and the rivals must meet the tolerance too */
   PetscBool   countApplications; /* of the preconditioner, in place of the products */
   PetscInt    mostIterations;    /* 0 for as many as make 10,000 products */
+  PetscReal   rtol;              /* 0 for TRIAL_RTOL */
   int         count;
   Runner      runner[RACE_MAX_RUNNERS]; /* ours first */
 } Race;
@@ -48,11 +51,18 @@ typedef struct {
 /* Enters the solvers of the option -solvers, or else those of the list. The word none stands for no solver. */
 PetscErrorCode RaceEnterOurs(Race *race, const char list[]);
 void           RaceEnterRival(Race *race, const char solver[], const char twin[]);
+void           RaceEnterRivals(Race *race);
+void           RaceEnterSequenceRivals(Race *race);
 /*
   Prints a tab-separated line for each runner: name, unknowns, preconditioner, solver, whether it is a rival, whether it solved,
   the products of each solve, and the least seconds. A preconditioner that this PETSc lacks gives no lines.
 */
 PetscErrorCode RaceRun(Race *race);
+/* Gives NULL if this PETSc lacks the type */
+PetscErrorCode RaceCreatePC(const Race *race, PC *pc, PetscBool *failed);
+PetscErrorCode RaceTimeProduct(const System *system, PC pc, int repeats, double seconds[2]);
+/* One round of a runner, which keeps its fastest */
+PetscErrorCode RaceLap(const Race *race, PC pc, double seconds, Runner *runner);
 /* Solves for the system's b. x may be NULL. */
 PetscErrorCode LapSolve(Lap *lap, const System *system, Vec x);
 /* The run of a race whose context is its system */

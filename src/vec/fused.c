@@ -2,6 +2,8 @@
 #include "kernels.h"
 #include <petsc/private/vecimpl.h>
 
+void (*SweepMeter)(const Sweep *, size_t rows);
+
 /* The kernels that run on this processor, the preferred one last */
 PetscErrorCode SweepGetKernels(PetscInt *n, const SweepKernel *const *kernels[])
 {
@@ -72,7 +74,7 @@ PetscErrorCode SweepRun_Fused(Sweep *sweep)
     passes += op->count;
   }
 
-  sweep->kernel->run(sweep, (size_t)rows);
+  (SweepMeter ? SweepMeter : sweep->kernel->run)(sweep, (size_t)rows);
 
   for (SweepOp *op = sweep->ops; op < end; op++)
     PetscCall(op->kind == SWEEP_COMBINE ? VecRestoreArray(op->vector, &op->array) : GiveBack(op->vector, (const PetscScalar **)&op->array));

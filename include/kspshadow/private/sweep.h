@@ -88,6 +88,9 @@ struct Sweep {
 
 extern PetscLogEvent KSPShadow_Sweep;
 
+/* If set, it is called in place of the kernel and calls that. The benchmarks count bytes with it. */
+extern void (*SweepMeter)(const Sweep *, size_t rows);
+
 PetscErrorCode SweepGetKernels(PetscInt *, const SweepKernel *const *[]);
 PetscErrorCode SweepChooseKernel(Vec, const SweepKernel **);
 PetscErrorCode SweepSetUp(Sweep *, MPI_Comm, const SweepKernel *, Space *);
