@@ -1,4 +1,4 @@
-/* From a file's list of entries to compressed rows */
+/* From a file's list of entries to compressed rows. MatSetPreallocationCOO() would keep its index maps, and so double the matrix's memory. */
 #ifndef KSPSHADOW_TOOL_COMPRESS_H
 #define KSPSHADOW_TOOL_COMPRESS_H
 

@@ -19,18 +19,23 @@ static int CompareLabels(const void *first, const void *second)
   return a->node != b->node ? (a->node > b->node) - (a->node < b->node) : (a->dof > b->dof) - (a->dof < b->dof);
 }
 
-bool IsLabelled(const Table *table)
-{
-  if (table->firstWidth != 5 || table->width != 5 || table->pairs) return false;
-  for (size_t k = 0; k < table->lines; k++) {
-    if (!IsLabel(TableLine(table, k)) || !IsLabel(TableLine(table, k) + 2)) return false;
-  }
-  return true;
-}
-
 static bool IsDiagonalOf(const double line[], const double label[])
 {
   return line[0] == label[0] && line[1] == label[1] && line[2] == label[0] && line[3] == label[1];
+}
+
+bool IsLabelled(const Table *table)
+{
+  bool diagonal = table->abaqus;
+
+  if (table->firstWidth != 5 || table->width != 5 || table->pairs) return false;
+  for (size_t k = 0; k < table->lines; k++) {
+    const double *line = TableLine(table, k);
+
+    if (!IsLabel(line) || !IsLabel(line + 2)) return false;
+    diagonal |= IsDiagonalOf(line, line);
+  }
+  return diagonal;
 }
 
 bool ListsWholeDiagonal(const Table *table)
@@ -66,8 +71,10 @@ static bool CollectLabels(const Table *table, Contents *contents, Refusal *refus
   for (size_t k = 1; k < listed; k++) {
     if (CompareLabels(&label[count - 1], &label[k]) != 0) label[count++] = label[k];
   }
-  contents->label = realloc(label, count * sizeof(Label));
-  if (!contents->label) contents->label = label;
+  contents->label = malloc(count * sizeof(Label));
+  if (contents->label) memcpy(contents->label, label, count * sizeof(Label));
+  free(label);
+  if (!contents->label) return Refuse(refusal, "out of memory");
   return EntriesSetSize(&contents->matrix, (double)count, (double)count, refusal);
 }
 

@@ -4,8 +4,9 @@
 
 #include "table.h"
 
-/* Whether each line could be 'node, dof, node, dof, value'; and of such a table, whether each unknown has an entry on the diagonal */
+/* Whether each line could be 'node, dof, node, dof, value', and a heading or an entry on the diagonal speaks for that */
 bool IsLabelled(const Table *table);
+/* Of a short such table: whether each unknown has an entry on the diagonal */
 bool ListsWholeDiagonal(const Table *table);
 
 bool LabelsReadMatrix(const Table *table, Contents *contents, Refusal *refusal);
