@@ -11,13 +11,18 @@ int main(int argc, char **argv)
   const char *(*const configuration)(void) = (const char *(*)(void))dlsym(RTLD_DEFAULT, "openblas_get_config");
   int (*const threads)(void)               = (int (*)(void))dlsym(RTLD_DEFAULT, "openblas_get_num_threads");
   char    file[PATH_MAX]                   = "";
+  char    version[32];
   Dl_info info;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   if (!dot || !dladdr(dot, &info) || !realpath(info.dli_fname, file)) PetscCall(PetscStrncpy(file, "unknown", sizeof(file)));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, PETSC_IN_WORDS ". The BLAS is %s", PETSC_IN_WORDS_ARGUMENTS, file));
-  if (configuration && threads && strstr(file, "openblas")) PetscCall(PetscPrintf(PETSC_COMM_WORLD, ": %s, with %d thread(s).\n", configuration(), threads()));
-  else PetscCall(PetscPrintf(PETSC_COMM_WORLD, ", which is not OpenBLAS. An untuned BLAS slows PETSc's solvers, and so flatters ours.\n"));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, PETSC_IN_WORDS, PETSC_IN_WORDS_ARGUMENTS));
+  /* The version is the second word of the configuration, and the options of the build follow it */
+  if (configuration && threads && strstr(file, "openblas") && sscanf(configuration(), "OpenBLAS %31s", version) == 1)
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, ", with OpenBLAS %s on %d thread%s.\n", version, threads(), threads() == 1 ? "" : "s"));
+  else
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, ". The BLAS, %s, is not OpenBLAS. An untuned one slows PETSc's solvers, and so flatters ours.\n",
+                          strrchr(file, '/') ? strrchr(file, '/') + 1 : file));
   PetscCall(PetscFinalize());
   return 0;
 }

@@ -105,6 +105,7 @@ def print_systems(systems: list[System]) -> None:
             best = f"`{rival}` ({runs[rival].products})" if rival else "none"
             print_row(system.name, f"{1e6 * system.product:.0f}", best, *cells)
         print_row(f"**{group}**", "", "", *(f"**{mean_speedup(members, solver, clock)}**" for solver in OURS))
+    print()
 
 
 def print_group_head(systems: list[System], *first: str) -> None:
@@ -116,7 +117,7 @@ def group_cells(systems: list[System], clock: Clock) -> list[str]:
 
 
 def print_delays(systems: list[System]) -> None:
-    print("\nSimulated speed-ups by the delay, and in brackets those that the model predicts.\n")
+    print("Simulated speed-ups by the delay, and in brackets those that the model predicts.\n")
     print_group_head(systems, "delay, in products")
     for delay in systems[0].runs:
         pairs = zip(group_cells(systems, simulated(delay)), group_cells(systems, modelled(delay)))
@@ -129,7 +130,7 @@ def print_ranks(systems: list[System], hop: float) -> None:
     print(f"\nModelled speed-ups, where a message takes {1e6 * hop:g} µs.\n")
     print_group_head(systems, "ranks", "unknowns on each", "reduction ÷ product")
     row_seconds = geometric_mean(system.product / system.rows for system in systems)
-    for ranks in (1_000, 10_000, 100_000):
+    for ranks in (1_000, 100_000):
         reduction = hop * log2(ranks)
         for rows in (100_000, 10_000, 1_000):
             ratio = figure(reduction / (rows * row_seconds + hop))
@@ -140,6 +141,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
     parser.add_argument("--hop", type=float, default=5, help="microseconds that a message takes, in the model")
+    parser.add_argument("--systems", action="store_true", help="also print each system, with its rival and idrs")
     arguments = parser.parse_args()
     if not arguments.hop >= 0:
         parser.error("--hop must not be negative")
@@ -149,7 +151,8 @@ def main() -> None:
         parser.error(f"{arguments.file} is not the output of the network benchmark: {error}")
     if not systems or any(not {0, 1} <= system.runs.keys() for system in systems):
         parser.error(f"{arguments.file} must hold runs with the delays 0 and 1")
-    print_systems(systems)
+    if arguments.systems:
+        print_systems(systems)
     print_delays(systems)
     print_ranks(systems, 1e-6 * arguments.hop)
 

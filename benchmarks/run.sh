@@ -204,7 +204,7 @@ part_network() {
 # Replaces the last section of the manual's page
 part_network-page() {
   part_network | tee "$results/network.md"
-  { sed '/^## Results$/q' docs/networks.md && echo && sed 's|is /[^:]*: |is |' "$results/libraries.md" && sed 1d "$results/network.md"; } >"$results/networks.md"
+  { sed '/^## Results$/q' docs/networks.md && echo && cat "$results/libraries.md" && sed 1d "$results/network.md"; } >"$results/networks.md"
   mv "$results/networks.md" docs/networks.md
 }
 
