@@ -26,12 +26,12 @@ SUBMAKE = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS
 
 all: $(LIBRARY) $(PROGRAM) $(BUILD)/lib/pkgconfig/kspshadow.pc
 
-include config/petsc.mk config/build.mk config/run.mk config/install.mk config/lint.mk
+include config/petsc.mk config/build.mk config/fortran.mk config/run.mk config/install.mk config/lint.mk
 
 info: $(BUILD)/settings
 	@cat $<
 
 # By name, since BUILD may be a folder that holds other things too
 clean:
-	rm -rf $(addprefix $(BUILD)/,obj tests bench fuzz lint conda conda-package settings sources petsc-macros lib/pkgconfig/kspshadow.pc) $(LIBRARY)* $(PROGRAM)
-	@rmdir $(addprefix $(BUILD)/,lib/pkgconfig lib bin) $(BUILD) 2>/dev/null || true
+	rm -rf $(addprefix $(BUILD)/,obj tests bench fuzz lint conda conda-package settings sources petsc-macros lib/pkgconfig/kspshadow.pc $(FORTRAN_FILES)) $(LIBRARY)* $(PROGRAM)
+	@rmdir $(addprefix $(BUILD)/,lib/pkgconfig lib bin $(FORTRAN_FOLDERS) include) $(BUILD) 2>/dev/null || true

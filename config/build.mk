@@ -37,7 +37,8 @@ remember = mkdir -p $(@D) && { printf '%s\n' $1 | cmp -s - $@ || printf '%s\n' $
 $(BUILD)/settings: FORCE
 	@scripts/packages.sh check build
 	@$(call remember,'PETSc:   $(PETSC_VERSION) in $(PETSC_PREFIX)' $(call quote,compile: $(COMPILE)) $(call quote,link: $(LINK) $(PETSC_LIBS)) \
-	  'zlib:    $(or $(ZLIB_LIBS),not found: the program will refuse gzip files)')
+	  'zlib:    $(or $(ZLIB_LIBS),not found: the program will refuse gzip files)' \
+	  $(call quote,Fortran: $(if $(HAVE_FORTRAN),$(FORTRAN_COMPILE),no compiler that reads PETSc's modules: ours is not built)))
 
 # Linking depends on this list, or a deleted source would stay in the product
 $(BUILD)/sources: FORCE

@@ -4,7 +4,7 @@ NEWEST_VERSION ?= 3.26.2
 NEWEST_CACHE   ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/kspshadow
 
 CONDA          ?= $(or $(MAMBA_EXE),$(CONDA_EXE),$(shell command -v micromamba || command -v mamba),conda)
-CONDA_PACKAGES ?= petsc petsc4py mpich c-compiler pkg-config make zlib
+CONDA_PACKAGES ?= petsc petsc4py mpich c-compiler fortran-compiler pkg-config make zlib
 
 export BUILD MPIEXEC JOBS CORES
 

@@ -52,12 +52,13 @@ else
   like "$err" 'needs a PETSc with complex scalars' "helmholtz refuses a real PETSc"
 fi
 
-if ! petsc_has HAVE_FORTRAN && ! petsc_has USE_FORTRAN_BINDINGS; then
-  skip fortran "this PETSc has no Fortran interface"
-elif ! "$(package --variable=fcompiler)" --version >/dev/null 2>&1; then
-  skip_missing fortran gfortran
+if ! has_fortran; then
+  skip_fortran fortran
 elif build fortran; then
   solves fortran 1e-7 2 "$tmp/fortran" -ksp_rtol 1e-10 -pc_type jacobi -ksp_view
   like "$out" 'type: idrs' "fortran takes the plugin's solver"
+  below "$(field 'true residual')" 1e-8 "fortran reports the true residual"
+  run mpi 1 "$tmp/fortran" -pc_type none -ksp_max_it 3
+  like "$(field advice)" '[a-z]+ [a-z]+' "fortran gives advice after a failure"
 fi
 done_testing

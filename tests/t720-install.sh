@@ -29,6 +29,11 @@ ok "make install" submake install DESTDIR="$stage" PREFIX=/opt/ksp
 for file in bin/kspshadow include/kspshadow.h lib/libkspshadow.so "lib/libkspshadow.so.$version" share/man/man1/kspshadow.1; do
   ok "it installs $file" test -s "$stage/opt/ksp/$file"
 done
+if has_fortran; then
+  for file in include/kspshadow.mod include/kspshadow/finclude/kspshadow.h lib/libkspshadow_fortran.a; do
+    ok "it installs $file" cmp "$BUILD/$file" "$stage/opt/ksp/$file"
+  done
+fi
 # conda's pkg-config takes the prefix from where the file lies, unless that is not a folder named pkgconfig
 cp "$stage/opt/ksp/lib/pkgconfig/kspshadow.pc" "$tmp"
 is "$(PKG_CONFIG_PATH=$tmp pkg-config --variable=plugin kspshadow)" /opt/ksp/lib/libkspshadow.so "the pkg-config file names PREFIX, not DESTDIR"

@@ -121,6 +121,15 @@ is_complex() {
   petsc_has USE_COMPLEX
 }
 
+has_fortran() {
+  grep -q '^Fortran: *[^ ]* -I' "$BUILD/settings"
+}
+
+# skip_fortran NAME: for a build without the module
+skip_fortran() {
+  if petsc_has HAVE_FORTRAN || petsc_has USE_FORTRAN_BINDINGS; then skip_missing "$1" gfortran; else skip "$1" "this PETSc has no Fortran interface"; fi
+}
+
 # package OPTION...: asks pkg-config about this build
 package() {
   pkg-config "$@" "$BUILD/lib/pkgconfig/kspshadow.pc"
