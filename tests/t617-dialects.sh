@@ -46,6 +46,13 @@ broken "decimal commas that would pass for such an array" ':1: this line has 1 n
 broken "a short line inside it" ':4: only the last line' 12 '1 2 3 4 5' '6 7' '1 2 3 4 5'
 broken "half of a complex matrix" ':1: ambiguous: .*Hermitian' '2 2 1 3' '1 1 (3,0)' '2 1 (1,1)' '2 2 (2,0)'
 
+if is_complex; then
+  write case '2 2 3 0 0 0 0' '0 0 (3,1)' '0 1 (1,-2)' '1 1 (0,2)'
+  write array 2 '(5,-1) (0,3)'
+  write amgx "${general/real/complex}" '%%AMGX rhs' '2 2 2' '1 1 3 0' '2 2 2 0' 2 '5 -1' '0 3'
+  is "$(solution case), $(solution case -rhs array), $(solution amgx)" '4 -1 0 2, 5 -1 0 3, 5 -1 0 3' "FreeFEM's and AMGX's imaginary parts"
+fi
+
 # Nodes 7 and 20 with two degrees of freedom each: [4 1 0 0; 1 4 -1 0; 0 -1 4 2; 0 0 2 5] and x = (1, 2, 3, 4)
 stiffness=('7,1, 7,1,  4.0e+00' '7,2, 7,1,  1.0e+00' '7,2, 7,2,  4.0e+00' '20,1, 7,2, -1.0e+00' '20,1, 20,1,  4.0e+00' '20,3, 20,1,  2.0e+00' '20,3, 20,3,  5.0e+00')
 write stiffness "${stiffness[@]}"

@@ -61,6 +61,7 @@ BEGIN {
   object("PC")
   rule("PetscBool", "flag", "PetscBool, intent(in)", "integer(boolInC), value", "merge(1_boolInC, 0_boolInC, @)")
   rule("PetscBool *", "flag", "PetscBool, intent(out)", "integer(boolInC)", "@InC", "@ = @InC /= 0")
+  rule("const char[]", "text", "character(*), intent(in)", "character(kind=c_char), dimension(*)", "trim(@)//c_null_char")
   rule("const char *[]", "text", "character(*), intent(out)", "type(c_ptr)", "@InC", "call CopyString(@InC, @)")
   emit("macros", "! The names that the module kspshadow cannot hold. Made from the C header.")
   emit("macros", "#if !defined(KSPSHADOWDEF_H)\n#define KSPSHADOWDEF_H\n#include \"petsc/finclude/petscksp.h\"")

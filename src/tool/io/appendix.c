@@ -84,7 +84,7 @@ bool AppendixRead(Text *text, const Banner *banner, const Remarks *remarks, Cont
   bool           counted  = false, ok;
 
   if (remarks->diagonal) appendix.diagonal = (double)rows * (double)blockSize * (double)appendix.perValue;
-  ok = ReadNumbers(text, &appendix) && CheckVectors(&appendix, remarks->rhs + remarks->solution, (double)rows, &counted);
+  ok = ReadNumbers(text, &appendix) && CheckVectors(&appendix, remarks->rhs + remarks->solution, (double)rows, &counted) && appendix.numbers.value;
   if (ok && remarks->diagonal) ok = TakeDiagonal(&appendix, blockSize, &contents->matrix);
   if (ok && remarks->rhs) ok = TakeVector(&appendix, (size_t)appendix.diagonal + counted, rows, &contents->vector);
   free(appendix.numbers.value);

@@ -74,8 +74,7 @@ static bool CollectLabels(const Table *table, Contents *contents, Refusal *refus
   contents->label = malloc(count * sizeof(Label));
   if (contents->label) memcpy(contents->label, label, count * sizeof(Label));
   free(label);
-  if (!contents->label) return Refuse(refusal, "out of memory");
-  return EntriesSetSize(&contents->matrix, (double)count, (double)count, refusal);
+  return contents->label ? EntriesSetSize(&contents->matrix, (double)count, (double)count, refusal) : Refuse(refusal, "out of memory");
 }
 
 /* The number of unknowns at a node, if all nodes have the same degrees of freedom, or else 1 */
@@ -97,7 +96,7 @@ bool LabelsReadMatrix(const Table *table, Contents *contents, Refusal *refusal)
 
   if (!IsLabelled(table)) return Refuse(refusal, "the heading is Abaqus's, but not every line is '" ABAQUS_HEADING "'");
   refusal->line = 0;
-  if (!CollectLabels(table, contents, refusal)) return false;
+  if (!CollectLabels(table, contents, refusal) || !contents->label) return false;
   unknowns              = (Unknowns){contents->matrix.rows, contents->label};
   contents->blockSize   = BlockSize(&unknowns);
   contents->blockSource = "its nodes";
