@@ -5,7 +5,8 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $1))
 
 C_SOURCES      := $(call sources,*.c)
 C_HEADERS      := $(call sources,*.h)
-PLUGIN_OBJECTS := $(call objects,$(filter src/vec/% src/ksp/% src/tally/%,$(C_SOURCES)))
+PLUGIN_OBJECTS := $(call objects,$(filter src/vec/% src/ksp/% src/tally/% src/takeover/%,$(C_SOURCES)))
+COMMON_OBJECTS := $(call objects,src/tally/rows.c src/takeover/plan.c)
 TOOL_OBJECTS   := $(call objects,$(filter src/tool/%,$(C_SOURCES)))
 TEST_SUPPORT   := $(filter-out %/main.o,$(TOOL_OBJECTS)) $(call objects,tests/support/*.c)
 BENCH_SUPPORT  := $(call objects,benchmarks/support/*.c)
@@ -65,7 +66,8 @@ $(LIBRARY): $(LIBRARY_FILE)
 	@ln -sf $(<F) $(@D)/$(SONAME) && ln -sf $(SONAME) $@
 endif
 
-$(PROGRAM): $(TOOL_OBJECTS) $(LIBRARY)
+# The library keeps the common objects private, so the program has its own copy
+$(PROGRAM): $(TOOL_OBJECTS) $(COMMON_OBJECTS) $(LIBRARY)
 	$(call step,LINK) $(LINK) $^ '-Wl,-rpath,$$ORIGIN/../lib' $(PETSC_LIBS) $(ZLIB_LIBS) -ldl -o $@
 
 $(BUILD)/obj/libtests.a: $(TEST_SUPPORT)

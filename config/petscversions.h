@@ -19,6 +19,15 @@
 /* Several listeners to the log events, in place of one */
 #define HAS_LOG_HANDLERS PETSC_VERSION_GE(3, 20, 0)
 
+/* The event of KSPMatSolveTranspose(), and a test that ends a solve at negative curvature */
+#if PETSC_VERSION_LT(3, 19, 0)
+  #define KSP_MAT_SOLVE_TRANSPOSE          KSP_MatSolve
+  #define KSPStopsAtNegativeCurvature(ksp) PETSC_FALSE
+#else
+  #define KSP_MAT_SOLVE_TRANSPOSE          KSP_MatSolveTranspose
+  #define KSPStopsAtNegativeCurvature(ksp) ((ksp)->converged_neg_curve)
+#endif
+
 /* The type of the PetscOptionsObject parameter */
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *OptionItems;

@@ -123,6 +123,7 @@ typedef enum {
 /* The library */
 PETSC_EXTERN PetscErrorCode KSPShadowInitializePackage(void);
 PETSC_EXTERN PetscErrorCode KSPShadowGetTypes(PetscInt *, const KSPShadowTypeInfo *[]);
+PETSC_EXTERN PetscErrorCode KSPShadowTakeOver(const char[], PetscReal, PetscBool);
 
 /* Settings of every type. As in PETSc, a setter does nothing to a KSP of another type, and a getter fails. */
 PETSC_EXTERN PetscErrorCode KSPShadowSetSpace(KSP, KSPShadowSpaceType);

@@ -69,4 +69,14 @@ fi
 run env KSPSHADOW_PYTHON=false "$program" compare $small -plot "$tmp/none.png"
 like "$status [$out] $err" '^2 \[\] kspshadow: -plot needs Python 3 with matplotlib' "without matplotlib -plot is refused before the solves"
 
+
+run "$BUILD/bin/kspshadow" compare gallery:tilted -pcs ilu,ilu:levels=2,fieldsplit -types gmres -json
+# shellcheck disable=SC2016 # the dollars are for Perl
+{
+  is "$status $(json 'sort map "@$_{qw(pc verdict)}", @r')" "0 fieldsplit error ilu converged ilu:levels=2 converged" "-pcs tries each preconditioner, and outlives one's error"
+  is "$(json 'my %p = map { $_->{pc} => $_->{products} } @r; $p{"ilu:levels=2"} < 0.7 * $p{ilu}')" 1 "with its parameters"
+  like "$(json '$r[0]{options}')" '-pc_type ilu' "which the options name"
+}
+run "$BUILD/bin/kspshadow" compare gallery:tilted -pcs ilu:level=2
+like "$status $err" "^2 .*ilu has no parameter 'level'; did you mean levels" "a mistyped one gets the nearest"
 done_testing

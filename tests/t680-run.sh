@@ -26,6 +26,24 @@ run "$program" run -say 'a "b"' -- "$app"
 like "$status [$out] $err" '^2 \[\] kspshadow: PETSC_OPTIONS cannot hold' "and one that cannot is refused"
 run "$program" run -- "$app" -dll_append "$(package --variable=plugin)"
 is "$status [$err]" "0 []" "the program's own -dll_append does not displace ours"
+
+# A library of the user's, which says that it has been loaded
+echo '#include <stdio.h>
+int PetscDLLibraryRegister_theirs(void) { return puts("theirs") < 0; }' >"$tmp/theirs.c"
+compile "$tmp/theirs.c" "$tmp/libtheirs.so" -shared -fPIC
+mkdir "$tmp/home"
+for loaders in append prepend "append prepend"; do
+  for loader in $loaders; do echo "-dll_$loader $tmp/libtheirs.so"; done >"$tmp/home/.petscrc"
+  run env -C "$tmp/home" "$program" run -- "$app"
+  is "$status $(grep -c -m1 theirs <<<"$out") [$err]" "0 1 []" "nor does ours displace one in .petscrc: $loaders"
+done
+head -n 1 "$tmp/home/.petscrc" >"$tmp/first" && tail -n 1 "$tmp/home/.petscrc" >"$tmp/second"
+for file in first second; do
+  run "$program" run -- "$app" -options_file "$tmp/$file"
+  is "$status $(grep -c theirs <<<"$out") [$err]" "0 1 []" "both load beside an options file: $file"
+done
+run "$program" run -a_ksp_type shadow -- "$app" -own_prefix a_
+is "$status [$err]" "0 []" "a type under the user's own prefix counts as used"
 for folder in "with blanks" 'a "b", c'; do
   mkdir -p "$tmp/$folder"/{bin,lib} && cp "$program" "$tmp/$folder/bin" && cp -P "$BUILD"/lib/libkspshadow.so* "$tmp/$folder/lib"
   run "$tmp/$folder/bin/kspshadow" run -- "$app"
@@ -38,12 +56,13 @@ advises() {
   run "$program" run "${@:3}"
   like "$status $(tail -n 1 <<<"$err")" "$1" "$2"
 }
-advises '^0 kspshadow: .*never used shadow.*own type, cgs.*KSPSetFromOptions' "a program that sets its own type is told so" -- "$app" -own_type
-advises '^0 kspshadow: .*gmres with the prefix flow_.* Try -prefix flow_$' "and one with a prefix" -- "$app" -own_prefix flow_
+advises '^0 kspshadow: .*never used shadow.*own type, cgs.*run -all.*KSPSetFromOptions' "a program that sets its own type is told so" -- "$app" -own_type
+advises '^0 kspshadow: .*gmres with the prefix flow_.*run -all.* Try -prefix flow_$' "and one with a prefix" -- "$app" -own_prefix flow_
 advises '^0 kspshadow: .*never called KSPSolve' "and one that solves nothing" -- "$app" -solves 0
 advises '^0 kspshadow: .*not a PETSc program' "and one without PETSc" -- true
 advises '^1 kspshadow: .*another PETSc .*PETSC_DIR' "and one that fails before the plugin is loaded" -- false
 advises '^[1-9][0-9]* kspshadow: .*did you mean shadow\?' "a mistyped solver gets the nearest" -ksp_type shadwo -- "$app"
+advises "^[1-9][0-9]* kspshadow: .*no preconditioner 'jacobbi'; did you mean jacobi\?$" "and so does a preconditioner" -ksp_type gmres -pc_type jacobbi -- "$app"
 advises '^127 kspshadow: cannot run .*/absent: No such file' "a missing program is named" -- "$tmp/absent"
 advises '^126 kspshadow: cannot run ' "and one that cannot run" -- "$tmp"
 advises '^2 kspshadow: run needs a program after --' "the -- is required" "$app" 3

@@ -38,6 +38,9 @@ static PetscErrorCode Run(const Arguments *arguments, const Program *program, Ex
     if (arguments->program) PetscCall(CommandComparePrograms(arguments, program, status));
     else PetscCall(CommandCompare(arguments, status));
     break;
+  case COMMAND_TUNE:
+    PetscCall(CommandTune(arguments, program, status));
+    break;
   case COMMAND_RUN: /* comes here only with a mistake */
     break;
   case COMMAND_LIST:

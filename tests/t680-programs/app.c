@@ -23,7 +23,7 @@ static PetscErrorCode CreateMatrix(MPI_Comm comm, Mat *A)
 int main(int argc, char **argv)
 {
   char      prefix[64] = "", say[256] = "";
-  PetscBool ownType = PETSC_FALSE, ownLog = PETSC_FALSE, eachRank = PETSC_FALSE, transposed = PETSC_FALSE;
+  PetscBool ownType = PETSC_FALSE, ownLog = PETSC_FALSE, eachRank = PETSC_FALSE, transposed = PETSC_FALSE, scaled = PETSC_FALSE;
   PetscInt  solves = 3;
   Mat       A;
   Vec       x, b;
@@ -37,11 +37,20 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-own_log", &ownLog, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-each_rank", &eachRank, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-transposed", &transposed, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-scaled", &scaled, NULL));
   if (ownLog) PetscCall(PetscLogDefaultBegin());
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "says [%s]\n", say));
 
   PetscCall(CreateMatrix(eachRank ? PETSC_COMM_SELF : PETSC_COMM_WORLD, &A));
   PetscCall(MatCreateVecs(A, &x, &b));
+  if (scaled) {
+    /* A tiny first row, which is all that the residual under Jacobi sees */
+    PetscCall(VecSet(b, 1));
+    PetscCall(VecSetValue(b, 0, 1e-6, INSERT_VALUES));
+    PetscCall(VecAssemblyBegin(b));
+    PetscCall(VecAssemblyEnd(b));
+    PetscCall(MatDiagonalScale(A, b, NULL));
+  }
   PetscCall(KSPCreate(PetscObjectComm((PetscObject)A), &ksp));
   if (prefix[0]) PetscCall(KSPSetOptionsPrefix(ksp, prefix));
   PetscCall(KSPSetOperators(ksp, A, A));

@@ -35,3 +35,22 @@ interrupted() {
   wait $id 2>/dev/null || status=$?
   err=$(cat "$tmp/err")
 }
+
+# build_three: compiles the simulation with three solvers as $three
+build_three() {
+  three=$tmp/three
+  # shellcheck disable=SC2046 # several flags
+  ok "the user's simulation compiles" compile tests/t680-programs/three.c "$three" -Iconfig $(package --variable=petsc_cflags) $(package --variable=petsc_libs)
+}
+
+# agree A B: says whether two numbers have the same seven digits
+agree() {
+  awk -v a="$1" -v b="$2" 'BEGIN { print (b + 0 > 0 && (a - b) ^ 2 <= (1e-7 * b) ^ 2 ? "agree" : a " is not " b) }'
+}
+
+# python_for_build: prints a Python whose petsc4py can load this build, if there is one
+python_for_build() {
+  local python
+  python=$(python_with petsc4py) && [[ ${CFLAGS:-} != *-fsanitize=* ]] &&
+    "$program" run -- "$python" -c 'from petsc4py import PETSc' 2>&1 | grep -q KSPSolve && echo "$python"
+}

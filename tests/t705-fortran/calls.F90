@@ -26,6 +26,7 @@ program calls
   call CheckShadow()
   call CheckMethods()
   call CheckFacts()
+  PetscCallA(KSPShadowTakeOver('', quarter, PETSC_FALSE, ierr))
   PetscCallA(KSPDestroy(ksp, ierr))
   PetscCallA(VecDestroy(x, ierr))
   PetscCallA(VecDestroy(b, ierr))

@@ -6,25 +6,35 @@ enum {
   FOR_SOLVE   = 1 << COMMAND_SOLVE,
   FOR_COMPARE = 1 << COMMAND_COMPARE,
   FOR_RUN     = 1 << COMMAND_RUN,
-  FOR_CONTEST = 1 << (COMMAND_VERSION + 1) /* compare, given a program */
+  FOR_TUNE    = 1 << COMMAND_TUNE,
+  FOR_CONTEST = 1 << (COMMAND_VERSION + 1), /* compare, given a program */
+  FOR_TRIALS  = FOR_CONTEST | FOR_TUNE
 };
 
-static const char *const commands[] = {"solve", "compare", "run", "list", "help", "version"};
+static const char *const commands[] = {"solve", "compare", "run", "tune", "list", "help", "version"};
 
 static const struct {
   const char *name, *value;
   int         commands;
 } options[OPTION_COUNT] = {
-    [OPTION_RHS]        = {"-rhs", "a file", FOR_SOLVE | FOR_COMPARE},
-    [OPTION_RHS_COLUMN] = {"-rhs_column", "a number", FOR_SOLVE | FOR_COMPARE},
-    [OPTION_OUT]        = {"-out", "a file", FOR_SOLVE},
-    [OPTION_TYPES]      = {"-types", "a list of solvers", FOR_COMPARE | FOR_CONTEST},
-    [OPTION_PLOT]       = {"-plot", "a .png or .svg file", FOR_COMPARE | FOR_CONTEST},
-    [OPTION_JSON]       = {"-json", NULL, FOR_SOLVE | FOR_COMPARE | FOR_CONTEST},
-    [OPTION_CSV]        = {"-csv", NULL, FOR_SOLVE | FOR_COMPARE | FOR_CONTEST},
-    [OPTION_PREFIX]     = {"-prefix", "an options prefix", FOR_RUN | FOR_CONTEST},
-    [OPTION_LOGS]       = {"-logs", "a folder", FOR_CONTEST},
-    [OPTION_PATIENCE]   = {"-patience", "a factor", FOR_CONTEST},
+    [OPTION_RHS]         = {"-rhs", "a file", FOR_SOLVE | FOR_COMPARE},
+    [OPTION_RHS_COLUMN]  = {"-rhs_column", "a number", FOR_SOLVE | FOR_COMPARE},
+    [OPTION_OUT]         = {"-out", "a file", FOR_SOLVE | FOR_TUNE},
+    [OPTION_TYPES]       = {"-types", "a list of solvers", FOR_COMPARE | FOR_CONTEST},
+    [OPTION_PCS]         = {"-pcs", "a list of preconditioners", FOR_COMPARE | FOR_CONTEST},
+    [OPTION_PLOT]        = {"-plot", "a .png or .svg file", FOR_COMPARE | FOR_TRIALS},
+    [OPTION_JSON]        = {"-json", NULL, FOR_SOLVE | FOR_COMPARE | FOR_TRIALS},
+    [OPTION_CSV]         = {"-csv", NULL, FOR_SOLVE | FOR_COMPARE | FOR_TRIALS},
+    [OPTION_PREFIX]      = {"-prefix", "an options prefix", FOR_RUN | FOR_CONTEST},
+    [OPTION_LOGS]        = {"-logs", "a folder", FOR_TRIALS},
+    [OPTION_PATIENCE]    = {"-patience", "a factor", FOR_TRIALS},
+    [OPTION_ALL]         = {"-all", NULL, FOR_RUN},
+    [OPTION_OPTIONS]     = {"-options", "a file", FOR_RUN},
+    [OPTION_DIRECT_RTOL] = {"-direct_rtol", "a tolerance", FOR_RUN | FOR_TRIALS},
+    [OPTION_BUDGET]      = {"-budget", "a number of seconds", FOR_TUNE},
+    [OPTION_SOLVES]      = {"-solves", "a number", FOR_TRIALS},
+    [OPTION_SAME]        = {"-same", "a regular expression", FOR_TRIALS},
+    [OPTION_DIGITS]      = {"-digits", "a number", FOR_TRIALS},
 };
 
 #define Mistake(arguments, ...) ((arguments)->mistake[0] ? (void)0 : Append((arguments)->mistake, sizeof((arguments)->mistake), __VA_ARGS__))
@@ -86,7 +96,8 @@ static PetscBool TakeOwnOption(Arguments *arguments, int k, const char value[], 
     return PETSC_FALSE;
   }
   arguments->own[k] = value ? value : next;
-  if (!arguments->own[k] || !arguments->own[k][0]) Mistake(arguments, "%s needs %s", name, options[k].value);
+  /* Under -all the empty prefix means the solvers that have none */
+  if (!arguments->own[k] || (!arguments->own[k][0] && k != OPTION_PREFIX)) Mistake(arguments, "%s needs %s", name, options[k].value);
   return (PetscBool)(!value && next);
 }
 
@@ -118,11 +129,40 @@ static PetscBool AsksFor(const char word[], Command *command)
   return PETSC_TRUE;
 }
 
+static PetscBool NeedsProgram(const Arguments *arguments)
+{
+  return (PetscBool)(arguments->command == COMMAND_RUN || arguments->command == COMMAND_TUNE);
+}
+
+double ArgumentsGetNumber(const Arguments *arguments, OwnOption option, double otherwise)
+{
+  char        *end    = NULL;
+  const double number = arguments->own[option] ? strtod(arguments->own[option], &end) : otherwise;
+
+  return end && *end ? NAN : number;
+}
+
+static void CheckNumbers(Arguments *arguments)
+{
+  const char *const *own      = arguments->own;
+  const double       patience = ArgumentsGetNumber(arguments, OPTION_PATIENCE, 0), rtol = ArgumentsGetNumber(arguments, OPTION_DIRECT_RTOL, 0.5);
+  const double       solves = ArgumentsGetNumber(arguments, OPTION_SOLVES, 1), digits = ArgumentsGetNumber(arguments, OPTION_DIGITS, 1);
+
+  if (!(patience == 0 || patience >= 1)) Mistake(arguments, "-patience must be 0 or a factor from 1 up, not '%s'", own[OPTION_PATIENCE]);
+  if (!(rtol > 0 && rtol < 1)) Mistake(arguments, "-direct_rtol must lie between 0 and 1, not be '%s'", own[OPTION_DIRECT_RTOL]);
+  if (!(ArgumentsGetNumber(arguments, OPTION_BUDGET, 1) > 0)) Mistake(arguments, "-budget must be a positive number of seconds, not '%s'", own[OPTION_BUDGET]);
+  if (own[OPTION_SOLVES] && (!(solves >= 1 && solves < 1e9) || own[OPTION_SOLVES][strspn(own[OPTION_SOLVES], "0123456789")]))
+    Mistake(arguments, "-solves must be a whole number from 1 up, not '%s'", own[OPTION_SOLVES]);
+  if (!(digits >= 1 && digits <= 17 && digits == floor(digits)))
+    Mistake(arguments, "-digits must be a whole number from 1 to 17, not '%s'", own[OPTION_DIGITS]);
+}
+
 static void CheckProgram(Arguments *arguments)
 {
   const char *prefix = arguments->own[OPTION_PREFIX], *command = commands[arguments->command];
 
-  if (arguments->command != COMMAND_RUN && arguments->command != COMMAND_COMPARE) Mistake(arguments, "only run and compare take a program after --");
+  if (!NeedsProgram(arguments) && arguments->command != COMMAND_COMPARE) Mistake(arguments, "only run, tune and compare take a program after --");
+  if (prefix && !prefix[0] && !arguments->own[OPTION_ALL]) Mistake(arguments, "-prefix needs an options prefix");
   if (!arguments->program || !arguments->program[0]) Mistake(arguments, "%s needs a program after --, as in: kspshadow %s -- ./app", command, command);
   if (arguments->matrix) Mistake(arguments, "unexpected '%s' before --; the program and its arguments go after it", arguments->matrix);
   for (const char *c = prefix; c && *c; c++) {
@@ -147,8 +187,13 @@ static void CheckCombination(Arguments *arguments)
   if (arguments->command == COMMAND_LIST && (arguments->matrix || arguments->petscCount > 1)) Mistake(arguments, "list takes no arguments");
   for (int i = 1; i < arguments->petscCount && arguments->command == COMMAND_COMPARE; i++) {
     if (IsTypeOption(arguments, arguments->petsc[i])) Mistake(arguments, "compare takes its solvers from -types, not from -ksp_type");
+    if (own[OPTION_PCS] && strcmp(arguments->petsc[i], "-pc_type") == 0) Mistake(arguments, "choose one of -pcs and -pc_type");
   }
-  if (arguments->program || arguments->command == COMMAND_RUN) CheckProgram(arguments);
+  if (own[OPTION_DIGITS] && !own[OPTION_SAME]) Mistake(arguments, "-digits needs -same");
+  if (arguments->command == COMMAND_RUN && !own[OPTION_ALL] && (own[OPTION_OPTIONS] || own[OPTION_DIRECT_RTOL]))
+    Mistake(arguments, "%s needs -all", own[OPTION_OPTIONS] ? "-options" : "-direct_rtol");
+  if (!arguments->mistake[0]) CheckNumbers(arguments);
+  if (arguments->program || NeedsProgram(arguments)) CheckProgram(arguments);
 }
 
 PetscBool ArgumentsParse(int argc, char **argv, Arguments *arguments)
@@ -162,14 +207,14 @@ PetscBool ArgumentsParse(int argc, char **argv, Arguments *arguments)
   if (!arguments->petsc) return PETSC_FALSE;
   arguments->petsc[arguments->petscCount++] = argv[0];
   if (first == 2) TakeCommand(arguments, argv[1]);
-  else Mistake(arguments, "expected the command run, compare, solve or list first; see kspshadow --help");
+  else Mistake(arguments, "expected the command run, tune, compare, solve or list first; see kspshadow --help");
 
   while (end < argc && strcmp(argv[end], "--") != 0) end++;
   if (end < argc) arguments->program = argv + end + 1;
   for (int i = first; i < end; i++) {
     if (AsksFor(argv[i], &asked)) continue;
     if (IsOption(argv[i])) i += TakeOption(arguments, argv[i], i + 1 < end && !IsOption(argv[i + 1]) ? argv[i + 1] : NULL);
-    else if (arguments->matrix && (arguments->program || arguments->command == COMMAND_RUN)) continue;
+    else if (arguments->matrix && (arguments->program || NeedsProgram(arguments))) continue;
     else if (arguments->matrix) Mistake(arguments, "unexpected '%s' after the matrix; a right-hand side goes after -rhs", argv[i]);
     else arguments->matrix = argv[i];
   }

@@ -8,6 +8,7 @@ typedef enum {
   COMMAND_SOLVE,
   COMMAND_COMPARE,
   COMMAND_RUN,
+  COMMAND_TUNE,
   COMMAND_LIST,
   COMMAND_HELP,
   COMMAND_VERSION
@@ -24,6 +25,14 @@ typedef enum {
   OPTION_PREFIX,
   OPTION_LOGS,
   OPTION_PATIENCE,
+  OPTION_PCS,
+  OPTION_ALL,
+  OPTION_OPTIONS,
+  OPTION_DIRECT_RTOL,
+  OPTION_BUDGET,
+  OPTION_SOLVES,
+  OPTION_SAME,
+  OPTION_DIGITS,
   OPTION_COUNT
 } OwnOption;
 
@@ -40,6 +49,8 @@ typedef struct {
 /* Runs before PetscInitialize(), and fails only for lack of memory */
 PetscBool ArgumentsParse(int argc, char **argv, Arguments *arguments);
 void      ArgumentsFree(Arguments *arguments);
+/* The value of an option that takes a number, which has been checked */
+double ArgumentsGetNumber(const Arguments *arguments, OwnOption option, double otherwise);
 
 /* A dash and a letter: not a negative number */
 PetscBool IsOption(const char word[]);

@@ -22,6 +22,14 @@ static PetscBool IsQuiet(const Arguments *arguments)
   return PETSC_TRUE;
 }
 
+static void Abort(Result *result)
+{
+  result->aborted = PETSC_TRUE;
+  result->trial   = (Trial){.relativeResidual = NAN};
+  result->samples = 0;
+  Append(result->message, sizeof(result->message), "%s", FailureMessage());
+}
+
 /* Each run gets a new KSP, because a solver may learn from its last solve. An error is this solver's failure, not the run's. */
 static PetscErrorCode RunOnce(const Study *study, const char label[], Result *result)
 {
@@ -33,10 +41,7 @@ static PetscErrorCode RunOnce(const Study *study, const char label[], Result *re
   error = StudyRun(study, ksp, NULL, label, result);
   if (error) {
     if (!FailureIsShared()) PetscFunctionReturn(error);
-    result->aborted = PETSC_TRUE;
-    result->trial   = (Trial){.relativeResidual = NAN};
-    result->samples = 0;
-    Append(result->message, sizeof(result->message), "%s", FailureMessage());
+    Abort(result);
   }
   PetscCall(KSPDestroy(&ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -62,11 +67,13 @@ static PetscErrorCode Run(const Study *study, const char label[], Result *result
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Those that converged by time, then the others by residual, with no residual last */
-static PetscBool Precedes(const Trial *a, const Trial *b)
+/* Those that converged by set-up and solve, then the others by residual, with no residual last */
+static PetscBool Precedes(const Result *first, const Result *second)
 {
+  const Trial *a = &first->trial, *b = &second->trial;
+
   if (a->converged != b->converged) return a->converged;
-  if (a->converged) return (PetscBool)(a->seconds < b->seconds);
+  if (a->converged) return (PetscBool)(first->setupSeconds + a->seconds < second->setupSeconds + b->seconds);
   if (PetscIsNanReal(b->relativeResidual)) return (PetscBool)!PetscIsNanReal(a->relativeResidual);
   return (PetscBool)(a->relativeResidual < b->relativeResidual);
 }
@@ -77,29 +84,53 @@ static void Rank(Results *results)
     const Result moving = results->result[i];
     int          j      = i;
 
-    for (; j > 0 && Precedes(&moving.trial, &results->result[j - 1].trial); j--) results->result[j] = results->result[j - 1];
+    for (; j > 0 && Precedes(&moving, &results->result[j - 1]); j--) results->result[j] = results->result[j - 1];
     results->result[j] = moving;
   }
 }
 
-static PetscErrorCode RunAll(Study *study, Results *results, PetscBool table)
+/* The solvers from the first on, under one preconditioner. Among several, an error in its set-up is only its own failure. */
+static PetscErrorCode RunUnderPC(Study *study, const char pcName[], Results *results, int first, int count)
 {
+  Solver         pc = {0};
+  PetscErrorCode error;
+
   PetscFunctionBeginUser;
+  if (pcName) PetscCall(PreconditionerParse(PETSC_COMM_WORLD, pcName, &pc));
+  if (pcName) PetscCall(StudyUsePC(study, &pc));
   /* A bad parameter of the last solver should not cost the wait for all the others */
-  for (int i = 0; i < results->count; i++) {
+  for (int i = first; i < first + count; i++) {
     KSP ksp;
 
     PetscCall(StudyCreateKSP(study, results->result[i].name, &ksp));
+    PetscCall(SolverIsOurs(ksp, &results->result[i].ours));
     PetscCall(KSPDestroy(&ksp));
   }
-  PetscCall(StudyPrepare(study));
-  if (table && !study->pcFailed) ReportSetting(study);
-  for (int i = 0; i < results->count; i++) {
-    char label[SOLVER_MAX_NAME + 32] = "";
+  error = pcName ? TrialSetUpPC(&study->system, study->pc, &study->pcFailed, &study->setupSeconds) : StudyPrepare(study);
+  if (error && (!pcName || !FailureIsShared())) PetscFunctionReturn(error);
+  if (first == 0 && !study->arguments->own[OPTION_JSON] && !study->arguments->own[OPTION_CSV] && (pcName || !study->pcFailed)) ReportSetting(study);
+  for (Result *result = results->result + first; result < results->result + first + count; result++) {
+    char label[2 * SOLVER_MAX_NAME + 32] = "";
 
-    Append(label, sizeof(label), "[%d/%d] %s", i + 1, results->count, results->result[i].name);
-    PetscCall(Run(study, label, &results->result[i]));
+    Append(label, sizeof(label), "[%d/%d] %s%s%s", (int)(result - results->result) + 1, results->count, result->name, pcName ? " + " : "",
+           pcName ? pcName : "");
+    if (error) Abort(result);
+    else PetscCall(Run(study, label, result));
+    result->pc           = pc;
+    result->setupSeconds = error ? 0 : study->setupSeconds;
+    Append(result->pcName, sizeof(result->pcName), "%s", pcName ? pcName : "");
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunAll(Study *study, const Lineup *pcs, Results *results)
+{
+  const PetscBool several = (PetscBool)(study->arguments->own[OPTION_PCS] != NULL);
+  const int       count   = results->count / pcs->count;
+
+  PetscFunctionBeginUser;
+  for (int i = 0; i < pcs->count; i++) PetscCall(RunUnderPC(study, several ? pcs->name[i] : NULL, results, i * count, count));
+  if (several) study->pcFailed = PETSC_FALSE;
   PetscCall(StudyConclude(study));
   Rank(results);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -111,16 +142,19 @@ PetscErrorCode CommandCompare(const Arguments *arguments, ExitStatus *status)
   const PetscBool    table = (PetscBool)(!own[OPTION_JSON] && !own[OPTION_CSV]);
   Study              study;
   Results            results = {.study = &study};
-  Lineup             lineup;
+  Lineup             lineup, pcs = {.count = 1};
   Plot               plot;
 
   PetscFunctionBeginUser;
-  PetscCall(LineupParse(own[OPTION_TYPES], &lineup));
-  PetscCall(PetscMalloc1(lineup.count, &results.result));
-  for (; results.count < lineup.count; results.count++) PetscCall(ResultCreate(lineup.name[results.count], &results.result[results.count]));
+  PetscCall(LineupParse("-types", own[OPTION_TYPES] || !own[OPTION_PCS] ? own[OPTION_TYPES] : LINEUP_FOR_PCS, &lineup));
+  if (own[OPTION_PCS]) PetscCall(LineupParse("-pcs", own[OPTION_PCS], &pcs));
+  for (int i = 0; own[OPTION_PCS] && i < pcs.count; i++) PetscCall(PreconditionerParse(PETSC_COMM_WORLD, pcs.name[i], &(Solver){0}));
+  PetscCall(PetscMalloc1(lineup.count * pcs.count, &results.result));
+  for (; results.count < lineup.count * pcs.count; results.count++)
+    PetscCall(ResultCreate(lineup.name[results.count % lineup.count], &results.result[results.count]));
   if (own[OPTION_PLOT]) PetscCall(PlotPrepare(arguments, &plot));
   PetscCall(StudyOpen(arguments, &study));
-  PetscCall(RunAll(&study, &results, table));
+  PetscCall(RunAll(&study, &pcs, &results));
 
   if (!table) RecordsPrint(&results, PETSC_TRUE);
   if (table && !study.pcFailed) ReportRanking(&study, results.result, results.count);

@@ -1,62 +1,131 @@
-/* kspshadow compare -- PROGRAM */
-#include "commands.h"
-#include "console.h"
+#include "contest.h"
+#include "failure.h"
 #include "io/output.h"
-#include "lineup.h"
-#include "plot.h"
-#include "standings.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 enum {
-  KEPT_OUTPUT = 1 << 20 /* bytes */
+  KEPT_OUTPUT    = 1 << 20, /* bytes */
+  DEFAULT_DIGITS = 6
 };
-
-/* Each solver costs a whole run, so the default is a selection */
-static const char defaultTypes[] = "shadow,gmres,bcgs,lgmres,tfqmr,idrs,gbicgstab";
 
 /* A run is stopped when it has taken so many times as long as the best, and this much more, which covers a slow start */
 static const double defaultPatience = 5, slackSeconds = 1;
+/* A true residual may be so many times the tolerance, or the original's where that missed the tolerance itself */
+static const double residualSlack = 3;
 
 typedef struct {
-  const Arguments *arguments;
-  const Program   *program;
-  double           patience, bestSeconds; /* of a whole run; 0 while none has finished */
-  off_t            inputStart;            /* of a standard input that is a file, or -1 */
-  PetscBool        terminal;
-  char             label[SOLVER_MAX_NAME + 32];
-} Contest;
+  const Contest *contest;
+  const Heat    *heat;
+  FILE          *output;
+  long long      printed; /* bytes, when the program began to wait */
+  double         waitedAt, nextShow;
+  bool           slower;
+} Watching;
 
-static bool Watch(void *context, double seconds, const TallyCounts *counts)
+uint64_t RowNamedAs(const Tally *tally, const TallyRow *row)
 {
-  const Contest *contest = context;
+  for (int i = 0; i < tally->rowCount; i++) {
+    if (tally->rows[i].ordinal == row->ordinal && strcmp(tally->rows[i].prefix, row->prefix) == 0) return (uint64_t)1 << i;
+  }
+  return 0;
+}
 
-  if (contest->terminal)
-    (void)fprintf(stderr, "\r%.40s: %.0f s, %lld solves, %lld products\033[K", contest->label, seconds, (long long)counts->solves, (long long)counts->products);
+static const TallyRow *FindRow(const Tally *tally, const TallyRow *row)
+{
+  const uint64_t bit = RowNamedAs(tally, row);
+
+  return bit ? &tally->rows[__builtin_ctzll(bit)] : NULL;
+}
+
+static bool Watch(void *context, double seconds, const Tally *tally)
+{
+  Watching *const   watching = context;
+  const Contest    *contest  = watching->contest;
+  const Heat       *heat     = watching->heat;
+  const TallyRow   *target   = heat->target ? FindRow(tally, heat->target) : NULL;
+  const TallyCounts counts   = TallySum(tally, TALLY_ALL_ROWS);
+
+  if (contest->terminal && seconds >= watching->nextShow) {
+    (void)fprintf(stderr, "\r%.50s: %.0f s, %lld solves\033[K", heat->label, seconds, (long long)counts.solves);
+    watching->nextShow = seconds + 0.25;
+  }
+  if (tally->waiting) {
+    struct stat about;
+
+    /* mpiexec needs a moment to pass the last lines on */
+    if (watching->waitedAt == 0) watching->waitedAt = seconds;
+    if (contest->arguments->own[OPTION_SAME] && seconds < watching->waitedAt + 0.1) return true;
+    if (fstat(fileno(watching->output), &about) == 0) watching->printed = about.st_size;
+    return false;
+  }
+  if (target && target->counts.failed) return false;
+  if (target && heat->limit > 0) watching->slower = Cost(&target->counts) + (target->busySince > 0 ? TallyClock() - target->busySince : 0) > heat->limit;
+  if (watching->slower || (heat->timeout > 0 && seconds > heat->timeout)) return false;
   return contest->patience == 0 || contest->bestSeconds == 0 || seconds < contest->patience * contest->bestSeconds + slackSeconds;
 }
 
-static void Judge(const Contest *contest, const Outcome *outcome, Entrant *entrant)
+/* Says how the answer is worse than the original's, if it is */
+static bool IsWorse(const Contest *contest, const Heat *heat, const Numbers *found, Entrant *entrant)
 {
-  const char *prefix = contest->program->prefix, *type = entrant->solver.settings[0].value;
-  char       *message = entrant->message;
+  const Tally      *tally = &contest->latest.tally, *original = &contest->original.tally;
+  const TallyCounts all = TallySum(tally, TALLY_ALL_ROWS), before = TallySum(original, TALLY_ALL_ROWS);
+  char *const       message = entrant->message;
 
+  for (const TallyRow *row = tally->rows; row < tally->rows + tally->rowCount; row++) {
+    const TallyRow *was     = FindRow(original, row);
+    const double    allowed = residualSlack * PetscMax(1, was ? was->counts.excess : 0);
+
+    if (row->counts.excess <= allowed) continue;
+    entrant->shortfall = row->counts.excess / allowed;
+    Append(message, ADVICE_SIZE, "a true residual is %.3g times its tolerance, and the original's at most %.2g times", row->counts.excess,
+           was ? was->counts.excess : 0);
+    return true;
+  }
+  if (all.failed > before.failed || tally->nonlinearFailed > original->nonlinearFailed) {
+    Append(message, ADVICE_SIZE, "more %s failed than in the original", all.failed > before.failed ? "of the other solves" : "nonlinear solves");
+    return true;
+  }
+  if (contest->arguments->own[OPTION_SAME]) {
+    entrant->shortfall = 10;
+    return !NumbersAgree(&contest->expected, found, contest->digits, message, ADVICE_SIZE);
+  }
+  if (!heat->solver && 2 * all.solves < before.solves)
+    Append(message, ADVICE_SIZE, "the program ended after %lld of its %lld solves; -same can show that it is right", (long long)all.solves,
+           (long long)before.solves);
+  return message[0] != '\0';
+}
+
+static void Judge(const Contest *contest, const Watching *watching, const Numbers *found, Entrant *entrant)
+{
+  const Heat    *heat    = watching->heat;
+  const Outcome *outcome = &contest->latest;
+  const char    *prefix = contest->program->prefix, *type = heat->solver ? heat->solver->settings[0].value : NULL;
+  const bool     used    = !type || UsedSolver(outcome, prefix, type);
+  char          *message = entrant->message;
+
+  entrant->rows   = type && used ? RowsServedBy(&outcome->tally, prefix, type) : heat->target ? RowNamedAs(&outcome->tally, heat->target) : TALLY_ALL_ROWS;
+  entrant->counts = TallySum(&outcome->tally, entrant->rows);
   entrant->ending = outcome->ending;
-  entrant->counts = outcome->tally.counts;
   entrant->ranks  = outcome->tally.ranks;
-  if (outcome->ending.stopped) {
+  if (outcome->ending.stopped && heat->target && entrant->counts.failed) entrant->fate = FATE_SOLVES_FAILED;
+  else if (outcome->ending.stopped) {
     entrant->fate = FATE_STOPPED;
-    Append(message, ADVICE_SIZE, "stopped, since the best run took only %.3g s; -patience 0 waits for every run", contest->bestSeconds);
+    if (heat->target) Append(message, ADVICE_SIZE, "%s", watching->slower ? "" : "out of time");
+    else if (contest->bestSeconds > 0)
+      Append(message, ADVICE_SIZE, "stopped, since the best run took only %.3g s; -patience 0 waits for every run", contest->bestSeconds);
   } else if (outcome->ending.status != 0) {
     entrant->fate = FATE_CRASHED;
     ExplainEnding(&outcome->ending, message);
-  } else if (!UsedSolver(outcome, prefix, type)) entrant->fate = FATE_UNUSED;
-  else entrant->fate = entrant->counts.failed ? FATE_SOLVES_FAILED : FATE_FINISHED;
-  if (entrant->fate == FATE_STOPPED || UsedSolver(outcome, prefix, type)) return;
+  } else if (!used || (heat->target && !entrant->counts.solves)) entrant->fate = FATE_UNUSED;
+  else if (entrant->counts.failed) entrant->fate = FATE_SOLVES_FAILED;
+  else entrant->fate = (heat->solver || heat->plan) && IsWorse(contest, heat, found, entrant) ? FATE_WORSE : FATE_FINISHED;
+  if (entrant->fate == FATE_STOPPED || (used && TallySum(&outcome->tally, TALLY_ALL_ROWS).solves)) return;
   if (message[0]) Append(message, ADVICE_SIZE, "; ");
-  ExplainUnused(outcome, prefix, type, message);
+  if (type) ExplainUnused(contest->program, outcome, prefix, type, false, message);
+  else ExplainNoSolve(contest->program, "", outcome, message);
 }
 
 static const char *Copy(FILE *to, void *context)
@@ -80,7 +149,7 @@ static PetscErrorCode KeepOutput(const Contest *contest, FILE *output, int numbe
 
   PetscFunctionBeginUser;
   if (folder) {
-    Append(path, sizeof(path), "%s/%d-%s.log", folder, number, entrant->solver.settings[0].value);
+    Append(path, sizeof(path), "%s/%d-%s.log", folder, number, entrant->original || !entrant->type[0] ? entrant->name : entrant->type);
     PetscCall(OutputWrite(PETSC_COMM_SELF, path, Copy, output));
   }
   PetscCheck(fseeko(output, 0, SEEK_END) == 0, PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "cannot read the program's output: %s", strerror(errno));
@@ -100,110 +169,108 @@ static int OpenInput(const Contest *contest)
   return open("/dev/null", O_RDONLY | O_CLOEXEC);
 }
 
-static PetscErrorCode RunEntrant(Contest *contest, int number, Entrant *entrant)
+/* A run that -solves has ended is complete. Its time is without the audit. */
+static PetscErrorCode Start(Contest *contest, Watching *watching)
 {
-  FILE        *output = tmpfile();
-  const Launch launch = {contest->program, &entrant->solver, OpenInput(contest), output ? fileno(output) : -1, Watch, contest};
-  Outcome      outcome;
+  const char *const *own     = contest->arguments->own;
+  const Heat        *heat    = watching->heat;
+  Outcome *const     outcome = &contest->latest;
+  const Solver       none    = {0};
+  const Launch       launch  = {contest->program,
+                         heat->solver ? heat->solver : &none,
+                                heat->plan,
+                                own[OPTION_DIRECT_RTOL],
+                                own[OPTION_SOLVES],
+                                true,
+                                OpenInput(contest),
+                                fileno(watching->output),
+                                Watch,
+                                watching};
 
   PetscFunctionBeginUser;
-  PetscCheck(output, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "no room for a temporary file");
-  LaunchRun(&launch, &outcome);
+  LaunchRun(&launch, outcome);
   if (launch.input >= 0) (void)close(launch.input);
   if (contest->terminal) (void)fputs("\r\033[K", stderr);
-  if (outcome.ending.interrupt) FailureInterrupted(outcome.ending.interrupt);
-  PetscCheck(!outcome.refusal[0], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s", outcome.refusal);
-  Judge(contest, &outcome, entrant);
-  PetscCall(KeepOutput(contest, output, number, entrant));
-  (void)fclose(output);
-  if (entrant->fate == FATE_FINISHED && (contest->bestSeconds == 0 || outcome.ending.seconds < contest->bestSeconds))
-    contest->bestSeconds = outcome.ending.seconds;
-  Warn("%s: %s after %.3g s", contest->label, FateName(entrant->fate), outcome.ending.seconds);
+  if (outcome->ending.interrupt) FailureInterrupted(outcome->ending.interrupt);
+  PetscCheck(!outcome->refusal[0], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s", outcome->refusal);
+  if (watching->waitedAt > 0) outcome->ending = (Ending){.seconds = watching->waitedAt};
+  outcome->ending.seconds -= outcome->tally.auditSeconds;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whatever can be refused is refused before the first run */
-static PetscErrorCode Prepare(const Arguments *arguments, const Program *program, Contest *contest)
+PetscErrorCode ContestRun(Contest *contest, const Heat *heat, Entrant *entrant)
 {
-  const char *patience = arguments->own[OPTION_PATIENCE], *logs = arguments->own[OPTION_LOGS];
-  char       *end = NULL, path[PETSC_MAX_PATH_LEN] = "";
+  const char *same     = contest->arguments->own[OPTION_SAME];
+  const bool  first    = !heat->solver && !heat->plan && contest->original.ending.seconds == 0;
+  Watching    watching = {.contest = contest, .heat = heat, .output = tmpfile(), .printed = LLONG_MAX};
+  Numbers     found    = {0};
+  double      seconds;
+
+  PetscFunctionBeginUser;
+  PetscCheck(watching.output, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "no room for a temporary file");
+  PetscCall(Start(contest, &watching));
+  if (first) contest->original = contest->latest;
+  PetscCheck(!same || NumbersRead(watching.output, watching.printed, &contest->same, first ? &contest->expected : &found), PETSC_COMM_SELF, PETSC_ERR_MEM,
+             "no memory for the numbers of -same");
+  Judge(contest, &watching, &found, entrant);
+  NumbersFree(&found);
+  PetscCall(KeepOutput(contest, watching.output, heat->number, entrant));
+  (void)fclose(watching.output);
+  seconds = entrant->ending.seconds;
+  if (entrant->fate == FATE_FINISHED && (contest->bestSeconds == 0 || seconds < contest->bestSeconds)) contest->bestSeconds = seconds;
+  Warn("%s: %s after %.3g s", heat->label, FateName(entrant->fate), seconds);
+  PetscCheck(!first || !same || contest->expected.count || !entrant->counts.solves, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "no line that the program printed%s has a number and matches -same '%s', a POSIX extended regular expression",
+             watching.waitedAt > 0 ? " within -solves" : "", same);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadOptions(Contest *contest)
+{
+  const char *const *own                      = contest->arguments->own;
+  char               text[PETSC_MAX_PATH_LEN] = "";
+  int                fault;
+
+  PetscFunctionBeginUser;
+  contest->patience = ArgumentsGetNumber(contest->arguments, OPTION_PATIENCE, defaultPatience);
+  contest->digits   = (int)ArgumentsGetNumber(contest->arguments, OPTION_DIGITS, DEFAULT_DIGITS);
+  if (own[OPTION_SAME] && (fault = regcomp(&contest->same, own[OPTION_SAME], REG_EXTENDED | REG_NOSUB))) {
+    (void)regerror(fault, &contest->same, text, sizeof(text));
+    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "-same needs a regular expression, and '%s' is none: %s", own[OPTION_SAME], text);
+  }
+  if (own[OPTION_LOGS]) {
+    PetscCheck(mkdir(own[OPTION_LOGS], 0777) == 0 || errno == EEXIST, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "cannot make the folder %s: %s", own[OPTION_LOGS],
+               strerror(errno));
+    Append(text, sizeof(text), "%s/1.log", own[OPTION_LOGS]);
+    PetscCall(OutputCheck(PETSC_COMM_SELF, text, NULL, NULL));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ContestOpen(const Arguments *arguments, const Program *program, Contest **contest)
+{
   struct stat input;
   PetscMPIInt ranks;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
-  PetscCheck(ranks == 1, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "put mpiexec after the --, as in: kspshadow compare -- mpiexec -n %d PROGRAM", ranks);
+  PetscCheck(ranks == 1, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "put mpiexec after the --, as in: kspshadow %s -- mpiexec -n %d PROGRAM",
+             arguments->command == COMMAND_TUNE ? "tune" : "compare", ranks);
   PetscCheck(PetscDefined(USE_LOG), PETSC_COMM_SELF, PETSC_ERR_SUP, "this PETSc was built without logging, so a program's solves cannot be counted");
-  *contest = (Contest){arguments, program, patience ? strtod(patience, &end) : defaultPatience, 0, -1, isatty(STDERR_FILENO) ? PETSC_TRUE : PETSC_FALSE, ""};
-  PetscCheck(!end || (!*end && (contest->patience == 0 || contest->patience >= 1)), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "-patience must be 0 or a factor from 1 up, not '%s'", patience);
-  if (fstat(STDIN_FILENO, &input) == 0 && S_ISREG(input.st_mode)) contest->inputStart = lseek(STDIN_FILENO, 0, SEEK_CUR);
-  if (logs) {
-    PetscCheck(mkdir(logs, 0777) == 0 || errno == EEXIST, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "cannot make the folder %s: %s", logs, strerror(errno));
-    Append(path, sizeof(path), "%s/1.log", logs);
-    PetscCall(OutputCheck(PETSC_COMM_SELF, path, NULL, NULL));
-  }
+  PetscCall(PetscNew(contest));
+  (*contest)->arguments  = arguments;
+  (*contest)->program    = program;
+  (*contest)->terminal   = isatty(STDERR_FILENO) ? PETSC_TRUE : PETSC_FALSE;
+  (*contest)->inputStart = fstat(STDIN_FILENO, &input) == 0 && S_ISREG(input.st_mode) ? lseek(STDIN_FILENO, 0, SEEK_CUR) : -1;
+  PetscCall(ReadOptions(*contest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A KSP of our own refuses a bad parameter now, and not after the wait for the other runs */
-static PetscErrorCode Enter(const char name[], Entrant *entrant)
-{
-  KSP ksp;
-  PC  pc;
-
-  PetscFunctionBeginUser;
-  entrant->name = name;
-  PetscCall(SolverParse(PETSC_COMM_SELF, name, &entrant->solver));
-  PetscCall(PCCreate(PETSC_COMM_SELF, &pc));
-  PetscCall(TrialCreateKSP(pc, name, &ksp));
-  PetscCall(SolverIsOurs(ksp, &entrant->ours));
-  PetscCall(KSPDestroy(&ksp));
-  PetscCall(PCDestroy(&pc));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Another solver would fare no better if the program ignored the first */
-static PetscErrorCode CheckReached(const Entrant *first)
+PetscErrorCode ContestClose(Contest **contest)
 {
   PetscFunctionBeginUser;
-  PetscCheck(first->fate != FATE_UNUSED, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s", first->message);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode CommandComparePrograms(const Arguments *arguments, const Program *program, ExitStatus *status)
-{
-  const char *const *own       = arguments->own;
-  Standings          standings = {.program = program, .self = arguments->petsc[0]};
-  Contest            contest;
-  Lineup             lineup;
-  Plot               plot;
-
-  PetscFunctionBeginUser;
-  PetscCall(LineupParse(own[OPTION_TYPES] ? own[OPTION_TYPES] : defaultTypes, &lineup));
-  PetscCall(PetscCalloc1(lineup.count, &standings.entrant));
-  for (int i = 0; i < lineup.count; i++) PetscCall(Enter(lineup.name[i], &standings.entrant[i]));
-  PetscCall(Prepare(arguments, program, &contest));
-  if (own[OPTION_PLOT]) PetscCall(PlotPrepare(arguments, &plot));
-
-  Warn("the program will run %d time%s, once for each solver, and write its files each time", lineup.count, Plural(lineup.count));
-  for (; standings.count < lineup.count; standings.count++) {
-    contest.label[0] = '\0';
-    Append(contest.label, sizeof(contest.label), "[%d/%d] %s", standings.count + 1, lineup.count, lineup.name[standings.count]);
-    PetscCall(RunEntrant(&contest, standings.count + 1, &standings.entrant[standings.count]));
-    PetscCall(CheckReached(standings.entrant));
-  }
-  StandingsRank(&standings);
-
-  if (own[OPTION_JSON]) RecordsWriteJSON(stdout, StandingsRecord, &standings, standings.count);
-  else if (own[OPTION_CSV]) RecordsWriteCSV(stdout, StandingsRecord, &standings, standings.count);
-  else StandingsReport(&standings);
-  if (own[OPTION_PLOT]) PetscCall(PlotDraw(&plot, StandingsRecord, &standings, standings.count));
-  if (standings.entrant[0].fate != FATE_FINISHED && (own[OPTION_JSON] || own[OPTION_CSV]) && standings.entrant[0].message[0])
-    Warn("%s: %s", standings.entrant[0].name, standings.entrant[0].message);
-  *status = standings.entrant[0].fate == FATE_FINISHED ? STATUS_SOLVED : STATUS_UNSOLVED;
-
-  for (int i = 0; i < standings.count; i++) PetscCall(PetscFree(standings.entrant[i].output));
-  PetscCall(PetscFree(standings.entrant));
+  if ((*contest)->arguments->own[OPTION_SAME]) regfree(&(*contest)->same);
+  NumbersFree(&(*contest)->expected);
+  PetscCall(PetscFree(*contest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,7 @@ static const char *const rivals[] = {KSPGMRES, KSPBCGS, KSPBCGSL, KSPTFQMR};
 static PetscErrorCode Enter(Lineup *lineup, const char name[])
 {
   PetscFunctionBeginUser;
-  PetscCheck(lineup->count < LINEUP_MAX, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-types names more than %d solvers", LINEUP_MAX);
+  PetscCheck(lineup->count < LINEUP_MAX, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s has more than %d names", lineup->option, LINEUP_MAX);
   PetscCall(PetscStrncpy(lineup->name[lineup->count++], name, sizeof(lineup->name[0])));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -44,15 +44,17 @@ static PetscErrorCode EnterList(Lineup *lineup, const char list[])
     Append(name, sizeof(name), "%s%s", joint, item);
   }
   PetscCall(PetscFree(copy));
-  PetscCheck(name[0], PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-types needs a list of solvers");
+  PetscCheck(name[0], PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s needs a list of %s", lineup->option,
+             strcmp(lineup->option, "-pcs") == 0 ? "preconditioners" : "solvers");
   PetscCall(Enter(lineup, name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode LineupParse(const char list[], Lineup *lineup)
+PetscErrorCode LineupParse(const char option[], const char list[], Lineup *lineup)
 {
   PetscFunctionBeginUser;
-  lineup->count = 0;
+  lineup->option = option;
+  lineup->count  = 0;
   if (list) PetscCall(EnterList(lineup, list));
   else PetscCall(EnterDefaults(lineup));
   PetscFunctionReturn(PETSC_SUCCESS);

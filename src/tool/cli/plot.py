@@ -1,4 +1,4 @@
-"""Draws the comparison of `kspshadow compare -plot`.
+"""Draws the comparison of `kspshadow compare -plot` and `kspshadow tune -plot`.
 
 usage: plot.py png|svg < results.json > picture
 
@@ -131,13 +131,17 @@ def draw_program(results: list[Result]) -> Figure:
         }
         products.barh(row, result["products"], **style)
         seconds.barh(row, result["total_seconds"], alpha=0.3, **style)
+        seconds.barh(row, result["setup_seconds"] + result["seconds"], alpha=0.5, **style)
         seconds.barh(row, result["seconds"], **style)
     labels = [
-        label(rank, result | {"converged": result["verdict"] == "finished"}) for rank, result in enumerate(results)
+        plain(shorten(f"{r['target']} {r['solver']}".strip(), 50))
+        + (" (as it is)" if r["original"] else " (PETSc)" if r["builtin"] else "")
+        + ("" if r["verdict"] == "finished" else f": {r['verdict']}")
+        for r in results
     ]
     products.set(yticks=range(len(results)), yticklabels=labels, xlabel="products with A")
     products.invert_yaxis()
-    seconds.set(xlabel="seconds in solves (pale: in all)")
+    seconds.set(xlabel="seconds in solves (paler: with the set-up, and in all)")
     figure.suptitle(plain(shorten(results[0]["program"], 100)))
     return figure
 
@@ -147,6 +151,8 @@ def main() -> None:
     matplotlib.rcdefaults()
     matplotlib.rcParams["svg.fonttype"] = "none"
     results = json.load(sys.stdin.buffer)
+    if "program" not in results[0] and len({r["pc"] for r in results}) > 1:
+        results = [r | {"solver": f"{r['solver']} + {r['pc']}", "pc": "as named"} for r in results]
     figure = draw_program(results) if "program" in results[0] else draw(results)
     figure.savefig(sys.stdout.buffer, format=sys.argv[1])
 

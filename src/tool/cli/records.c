@@ -17,7 +17,7 @@ static void ResultRecord(Record *record, const void *list, int index)
   RecordInteger(record, "n", study->system.n);
   RecordInteger(record, "nonzeros", study->system.nonzeros);
   RecordInteger(record, "ranks", study->ranks);
-  RecordText(record, "pc", study->pcType);
+  RecordText(record, "pc", result->pc.count ? result->pcName : study->pcType);
   RecordText(record, "side", result->side == PC_RIGHT ? "right" : result->side == PC_LEFT ? "left" : result->side == PC_SYMMETRIC ? "symmetric" : "");
   RecordReal(record, "rtol", (double)result->rtol);
   RecordInteger(record, "iterations", trial->iterations);
@@ -29,7 +29,7 @@ static void ResultRecord(Record *record, const void *list, int index)
   RecordFlag(record, "false_convergence", IsFalseConvergence(result));
   RecordReal(record, "true_relative_residual", (double)trial->relativeResidual);
   RecordReal(record, "seconds", trial->seconds);
-  RecordReal(record, "setup_seconds", study->setupSeconds);
+  RecordReal(record, "setup_seconds", result->pc.count ? result->setupSeconds : study->setupSeconds);
   RecordText(record, "verdict", Verdict(result));
   RecordText(record, "message", result->message);
   RecordText(record, "options", options);

@@ -12,7 +12,7 @@ void ReportSetting(const Study *study)
   if (added) Line("                %lld zero%s stored where the diagonal has no entry", added, Plural(added));
   if (study->allColumns) Line("right-hand side every column of %s", study->rhs.path);
   else Line("right-hand side %s", system->rhsOrigin);
-  Line("preconditioner  %s, set up in %.3g s", study->pcType, study->setupSeconds);
+  if (!study->arguments->own[OPTION_PCS]) Line("preconditioner  %s, set up in %.3g s", study->pcType, study->setupSeconds);
   (void)fflush(stdout);
 }
 
@@ -57,26 +57,42 @@ void ReportSolve(const Study *study, const Result *result)
   if (result->message[0]) Line("note            %s", result->message);
 }
 
+typedef struct {
+  char text[2 * SOLVER_MAX_NAME + 4];
+} Title;
+
+static Title TitleOf(const Result *result)
+{
+  Title title = {""};
+
+  Append(title.text, sizeof(title.text), "%s%s%s", result->name, result->pc.count ? " + " : "", result->pcName);
+  return title;
+}
+
 static void PrintTable(const Study *study, const Result results[], int count)
 {
-  int width = 6;
+  const PetscBool several = (PetscBool)(results[0].pc.count > 0);
+  const int       digits  = results[0].trial.seconds < 0.01 ? 6 : 3;
+  int             width   = 6;
 
-  for (int i = 0; i < count; i++) width = PetscMax(width, (int)strlen(results[i].name));
-  Line("%3s  %-*s  %-9s %8s %10s %7s %10s %13s  %s", "", width, "solver", "from", "products", "seconds", "vectors", "reductions", "true residual", "result");
+  for (int i = 0; i < count; i++) width = PetscMax(width, (int)strlen(TitleOf(&results[i]).text));
+  Line("%3s  %-*s  %-9s %8s%s %10s %7s %10s %13s  %s", "", width, "solver", "from", "products", several ? "   set-up s" : "", "seconds", "vectors",
+       "reductions", "true residual", "result");
   for (int i = 0; i < count; i++) {
     const Result *result    = &results[i];
     const Trial  *trial     = &result->trial;
     const char   *origin    = result->ours ? "kspshadow" : "PETSc";
-    char          place[16] = "", reductions[32] = "";
+    char          place[16] = "", reductions[32] = "", setup[32] = "";
+    const Title   title = TitleOf(result);
 
+    if (several) Append(setup, sizeof(setup), " %10.*f", digits, result->setupSeconds);
     if (trial->converged) Append(place, sizeof(place), "%d", i + 1);
     if (trial->reductions == TRIAL_UNKNOWN) Append(reductions, sizeof(reductions), "unknown");
     else if (study->ranks > 1) Append(reductions, sizeof(reductions), "%" PetscInt64_FMT, trial->reductions);
-    if (result->aborted) Line("%3s  %-*s  %-9s %8s %10s %7s %10s %13s  %s", "", width, result->name, origin, "-", "-", "-", "-", "-", Verdict(result));
+    if (result->aborted) Line("%3s  %-*s  %-9s %8s%s %10s %7s %10s %13s  %s", "", width, title.text, origin, "-", setup, "-", "-", "-", "-", Verdict(result));
     else
-      Line("%3s  %-*s  %-9s %8" PetscInt64_FMT " %10.*f %7" PetscInt_FMT " %10s %13.2e  %s", place, width, result->name, origin, trial->products,
-           results[0].trial.seconds < 0.01 ? 6 : 3, trial->seconds, trial->workVectors, reductions[0] ? reductions : "-", (double)trial->relativeResidual,
-           Verdict(result));
+      Line("%3s  %-*s  %-9s %8" PetscInt64_FMT "%s %10.*f %7" PetscInt_FMT " %10s %13.2e  %s", place, width, title.text, origin, trial->products, setup, digits,
+           trial->seconds, trial->workVectors, reductions[0] ? reductions : "-", (double)trial->relativeResidual, Verdict(result));
   }
 }
 
@@ -85,7 +101,7 @@ static void PrintDoubt(const Result results[], int count)
 {
   for (int i = 0; i < count && results[i].trial.converged; i++) {
     if (!results[i].ours || !results[i].message[0]) continue;
-    Line("%s: %s", results[i].name, results[i].message);
+    Line("%s: %s", TitleOf(&results[i]).text, results[i].message);
     return;
   }
 }
@@ -96,8 +112,8 @@ static void PrintNotes(const Result results[], int count)
   for (int i = 0; i < count; i++) {
     const Result *result = &results[i];
 
-    if (result->message[0] && (result->aborted || result->trial.unwound || IsFalseConvergence(result))) Line("%s: %s", result->name, result->message);
-    else if (IsFalseConvergence(result)) Line("%s: reported %s, but its true residual misses the tolerance", result->name, ReasonName(result));
+    if (result->message[0] && (result->aborted || result->trial.unwound || IsFalseConvergence(result))) Line("%s: %s", TitleOf(result).text, result->message);
+    else if (IsFalseConvergence(result)) Line("%s: reported %s, but its true residual misses the tolerance", TitleOf(result).text, ReasonName(result));
   }
 }
 
@@ -109,7 +125,7 @@ static void Recommend(const Study *study, const Result results[], int count)
   for (int i = 0; i < count && results[i].trial.converged; i++) {
     if (results[i].trial.unwound) continue;
     OptionsLine(study, &results[i], line);
-    Line("%s is the fastest%s. To use it in a PETSc program, add these options:", results[i].name, i > 0 ? " that is safe to use" : "");
+    Line("%s is the fastest%s. To use it in a PETSc program, add these options:", TitleOf(&results[i]).text, i > 0 ? " that is safe to use" : "");
     Line("  %s", line);
     return;
   }

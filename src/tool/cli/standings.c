@@ -9,9 +9,45 @@ enum {
 
 const char *FateName(Fate fate)
 {
-  static const char *const names[] = {"finished", "solves failed", "stopped", "crashed", "solver not used"};
+  static const char *const names[] = {"finished", "worse answer", "solves failed", "stopped", "crashed", "solver not used"};
 
   return names[fate];
+}
+
+double Cost(const TallyCounts *counts)
+{
+  return counts->setupSeconds + counts->seconds;
+}
+
+PetscErrorCode EntrantSetMethod(Entrant *entrant, const TallyMethod *method)
+{
+  const KSPShadowTypeInfo *types;
+  PetscInt                 count;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrncpy(entrant->type, method->ksp, sizeof(entrant->type)));
+  PetscCall(PetscStrncpy(entrant->pc, method->pc, sizeof(entrant->pc)));
+  PetscCall(KSPShadowGetTypes(&count, &types));
+  entrant->ours = PETSC_FALSE;
+  for (PetscInt i = 0; i < count && !entrant->ours; i++) PetscCall(PetscStrcmp(types[i].name, method->ksp, &entrant->ours));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode EntrantDestroy(Entrant *entrant)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscFree(entrant->options));
+  PetscCall(PetscFree(entrant->command));
+  PetscCall(PetscFree(entrant->output));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StandingsDestroy(Standings *standings)
+{
+  PetscFunctionBeginUser;
+  for (int i = 0; i < standings->count; i++) PetscCall(EntrantDestroy(&standings->entrant[i]));
+  PetscCall(PetscFree(standings->entrant));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscBool RanToEnd(const Entrant *entrant)
@@ -43,7 +79,8 @@ static int Order(const void *first, const void *second)
   const Entrant *a = first, *b = second;
 
   if (a->fate != b->fate) return a->fate < b->fate ? -1 : 1;
-  return (a->counts.seconds > b->counts.seconds) - (a->counts.seconds < b->counts.seconds);
+  if (a->winner != b->winner) return a->winner ? -1 : 1;
+  return (Cost(&a->counts) > Cost(&b->counts)) - (Cost(&a->counts) < Cost(&b->counts));
 }
 
 void StandingsRank(Standings *standings)
@@ -53,59 +90,38 @@ void StandingsRank(Standings *standings)
   qsort(standings->entrant, (size_t)standings->count, sizeof(Entrant), Order);
   usual = UsualSolves(standings);
   for (Entrant *e = standings->entrant; e < standings->entrant + standings->count; e++) {
-    e->otherSolves = (PetscBool)(RanToEnd(e) && e->counts.solves != usual);
+    e->otherSolves = (PetscBool)(RanToEnd(e) && !e->ending.stopped && e->counts.solves != usual);
     if (e->otherSolves)
       Append(e->message, sizeof(e->message), "%sit made %lld solve%s, not %lld, so check the program's results", e->message[0] ? "; " : "",
              (long long)e->counts.solves, Plural(e->counts.solves), (long long)usual);
   }
 }
 
-/* The command that runs the program with this solver. It goes through kspshadow if PETSc cannot take the plugin's path. */
-static void CommandLine(const Standings *standings, const Entrant *entrant, char line[OPTIONS_SIZE])
-{
-  const Program *program = standings->program;
-  char           plugin[PETSC_MAX_PATH_LEN], options[OPTIONS_SIZE];
-  const bool     direct = !entrant->ours || (FindPlugin(plugin) && IsLoadablePath(plugin));
-
-  line[0] = '\0';
-  if (direct) {
-    (void)OptionsCompose(program, entrant->ours ? plugin : NULL, &entrant->solver, options);
-    Append(line, OPTIONS_SIZE, "PETSC_OPTIONS=");
-    AppendQuoted(line, OPTIONS_SIZE, options);
-  } else {
-    AppendShellWord(line, OPTIONS_SIZE, standings->self);
-    Append(line, OPTIONS_SIZE, " run%s%s", program->prefix[0] ? " -prefix " : "", program->prefix);
-    for (char *const *word = program->words; *word; word++) AppendShellWord(line, OPTIONS_SIZE, *word);
-    for (int i = 0; i < entrant->solver.count; i++) {
-      AppendShellWord(line, OPTIONS_SIZE, entrant->solver.settings[i].option);
-      AppendShellWord(line, OPTIONS_SIZE, entrant->solver.settings[i].value);
-    }
-    AppendShellWord(line, OPTIONS_SIZE, "--");
-  }
-  for (char *const *word = program->argv; *word; word++) AppendShellWord(line, OPTIONS_SIZE, *word);
-}
-
 static void PrintTable(const Standings *standings)
 {
   const Entrant *all    = standings->entrant;
-  const int      digits = all[0].counts.seconds < 0.01 ? 6 : 3;
+  const int      digits = Cost(&all[0].counts) < 0.01 ? 6 : 3;
   int            width  = 6;
 
   for (int i = 0; i < standings->count; i++) width = PetscMax(width, (int)strlen(all[i].name));
-  Line("%3s  %-*s  %-9s %7s %6s %10s %9s %10s %10s %9s  %s", "", width, "solver", "from", "solves", "failed", "iterations", "products", "PC applies",
-       "s in solves", "s in all", "result");
+  Line("%3s  %-*s  %-9s %6s %6s %10s %8s %10s %7s %9s %9s %8s %8s  %s", "", width, "solver", "from", "solves", "failed", "iterations", "products", "PC applies",
+       "set-ups", "set-up s", "solve s", "s in all", "residual", "result");
   for (int i = 0; i < standings->count; i++) {
     const TallyCounts *counts    = &all[i].counts;
     char               place[16] = "";
 
     if (all[i].fate == FATE_FINISHED) Append(place, sizeof(place), "%d", i + 1);
-    Line("%3s  %-*s  %-9s %7lld %6lld %10lld %9lld %10lld %11.*f %9.2f  %s%s", place, width, all[i].name, all[i].ours ? "kspshadow" : "PETSc",
+    Line("%3s  %-*s  %-9s %6lld %6lld %10lld %8lld %10lld %7lld %9.*f %9.*f %8.2f %8.1e  %s%s", place, width, all[i].name,
+         all[i].original ? "program"
+         : all[i].ours   ? "kspshadow"
+                         : "PETSc",
          (long long)counts->solves, (long long)counts->failed, (long long)counts->iterations, (long long)counts->products, (long long)counts->applications,
-         digits, counts->seconds, all[i].ending.seconds, FateName(all[i].fate), all[i].otherSolves ? ", OTHER NUMBER OF SOLVES" : "");
+         (long long)counts->setups, digits, counts->setupSeconds, digits, counts->seconds, all[i].ending.seconds, counts->residual, FateName(all[i].fate),
+         all[i].otherSolves ? ", OTHER NUMBER OF SOLVES" : "");
   }
 }
 
-static void PrintLastLines(const char output[])
+void PrintLastLines(const char output[])
 {
   const char *start = output + strlen(output);
 
@@ -118,24 +134,14 @@ static void PrintLastLines(const char output[])
   }
 }
 
-void StandingsReport(const Standings *standings)
+void StandingsPrint(const Standings *standings, bool lastLines)
 {
-  const Entrant *best = standings->entrant;
-  char           line[OPTIONS_SIZE];
-
   PrintTable(standings);
-  Line("%s", "");
-  for (const Entrant *e = best; e < best + standings->count; e++) {
+  if (lastLines) Line("%s", "");
+  for (const Entrant *e = standings->entrant; e < standings->entrant + standings->count; e++) {
     if (e->message[0]) Line("%s: %s", e->name, e->message);
-    if (e->fate == FATE_CRASHED) PrintLastLines(e->output);
+    if (lastLines && e->fate == FATE_CRASHED) PrintLastLines(e->output);
   }
-  if (best->fate != FATE_FINISHED) {
-    Line("No solver took the program to its end without a failed solve.");
-    return;
-  }
-  CommandLine(standings, best, line);
-  Line("%s spent the least time in solves. To use it:", best->name);
-  Line("  %s", line);
 }
 
 void StandingsRecord(Record *record, const void *context, int index)
@@ -144,7 +150,7 @@ void StandingsRecord(Record *record, const void *context, int index)
   const Entrant   *entrant            = &standings->entrant[index];
   char             line[OPTIONS_SIZE] = "";
 
-  RecordText(record, "type", entrant->solver.settings[0].value);
+  RecordText(record, "type", entrant->type);
   RecordText(record, "solver", entrant->name);
   RecordFlag(record, "builtin", (PetscBool)!entrant->ours);
   for (char *const *word = standings->program->argv; *word; word++) AppendShellWord(line, sizeof(line), *word);
@@ -162,7 +168,13 @@ void StandingsRecord(Record *record, const void *context, int index)
   RecordText(record, "verdict", FateName(entrant->fate));
   RecordFlag(record, "other_solves", entrant->otherSolves);
   RecordText(record, "message", entrant->message);
-  CommandLine(standings, entrant, line);
-  RecordText(record, "command", line);
-  if (record->style == RECORD_JSON) RecordText(record, "output", entrant->output);
+  RecordText(record, "command", entrant->command ? entrant->command : "");
+  RecordText(record, "pc", entrant->pc);
+  RecordInteger(record, "setups", entrant->counts.setups);
+  RecordReal(record, "true_relative_residual", entrant->counts.residual);
+  RecordFlag(record, "original", entrant->original);
+  RecordFlag(record, "winner", entrant->winner);
+  RecordText(record, "target", entrant->target);
+  RecordText(record, "options", entrant->options ? entrant->options : "");
+  if (record->style == RECORD_JSON) RecordText(record, "output", entrant->output ? entrant->output : "");
 }

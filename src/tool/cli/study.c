@@ -50,6 +50,18 @@ PetscErrorCode StudyOpen(const Arguments *arguments, Study *study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode StudyUsePC(Study *study, const Solver *pc)
+{
+  PetscFunctionBeginUser;
+  for (int i = 0; i < study->pcSettings.count; i++) PetscCall(PetscOptionsClearValue(NULL, study->pcSettings.settings[i].option));
+  study->pcSettings = *pc;
+  for (int i = 0; i < pc->count; i++) PetscCall(PetscOptionsSetValue(NULL, pc->settings[i].option, pc->settings[i].value));
+  PetscCall(PCDestroy(&study->pc));
+  PetscCall(TrialCreatePC(&study->system, NULL, &study->pc));
+  PetscCall(PetscStrncpy(study->pcType, pc->settings[0].value, sizeof(study->pcType)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode StudyCreateKSP(const Study *study, const char name[], KSP *ksp)
 {
   PetscBool same;

@@ -11,6 +11,7 @@ typedef struct {
   PetscBool        allColumns; /* of the file below, under -rhs_column all */
   RHSFile          rhs;
   PC               pc;
+  Solver           pcSettings;
   char             pcType[64];
   PetscBool        pcFailed;
   PetscLogDouble   setupSeconds;
@@ -22,19 +23,22 @@ typedef struct {
 } Sample;
 
 typedef struct {
-  char        name[SOLVER_MAX_NAME]; /* as the user gave it */
-  char        rhsOrigin[SYSTEM_ORIGIN_SIZE];
-  PetscInt    column; /* of the right-hand side, from 1, under -rhs_column all */
-  Solver      solver;
-  PetscBool   ours;
-  PetscBool   aborted; /* ended in an error, whose text is the message */
-  PCSide      side;
-  KSPNormType norm;
-  PetscReal   rtol;
-  Trial       trial;
-  char        message[512]; /* what else there is to say, if anything */
-  Sample     *history;      /* kept on rank 0 for a plot */
-  size_t      samples, capacity;
+  char           name[SOLVER_MAX_NAME]; /* as the user gave it */
+  char           rhsOrigin[SYSTEM_ORIGIN_SIZE];
+  PetscInt       column; /* of the right-hand side, from 1, under -rhs_column all */
+  Solver         solver;
+  Solver         pc; /* under -pcs; otherwise it has no settings */
+  char           pcName[SOLVER_MAX_NAME];
+  PetscLogDouble setupSeconds;
+  PetscBool      ours;
+  PetscBool      aborted; /* ended in an error, whose text is the message */
+  PCSide         side;
+  KSPNormType    norm;
+  PetscReal      rtol;
+  Trial          trial;
+  char           message[512]; /* what else there is to say, if anything */
+  Sample        *history;      /* kept on rank 0 for a plot */
+  size_t         samples, capacity;
 } Result;
 
 typedef struct {
@@ -45,6 +49,8 @@ typedef struct {
 
 /* Loads the system and creates the preconditioner */
 PetscErrorCode StudyOpen(const Arguments *arguments, Study *study);
+/* Replaces the preconditioner. Its options stay in PETSc's database until the next call, since parts of it read theirs late. */
+PetscErrorCode StudyUsePC(Study *study, const Solver *pc);
 PetscErrorCode StudyCreateKSP(const Study *study, const char name[], KSP *ksp);
 /* Sets the preconditioner up and checks the options; a KSP of each solver must have read them by now */
 PetscErrorCode StudyPrepare(Study *study);

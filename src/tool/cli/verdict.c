@@ -85,6 +85,10 @@ void OptionsLine(const Study *study, const Result *result, char line[OPTIONS_LIN
     AppendShellWord(line, OPTIONS_LINE_SIZE, solver->settings[i].option);
     AppendShellWord(line, OPTIONS_LINE_SIZE, solver->settings[i].value);
   }
+  for (int i = 0; i < result->pc.count; i++) {
+    AppendShellWord(line, OPTIONS_LINE_SIZE, result->pc.settings[i].option);
+    AppendShellWord(line, OPTIONS_LINE_SIZE, result->pc.settings[i].value);
+  }
   for (int i = 1; i < arguments->petscCount; i++) {
     if (IsOption(arguments->petsc[i])) keep = Matters(result, arguments->petsc[i]);
     if (keep) AppendShellWord(line, OPTIONS_LINE_SIZE, arguments->petsc[i]);

@@ -1,15 +1,20 @@
 #include "advice.h"
 #include "text/words.h"
+#include <kspshadow/private/plan.h>
 
 enum {
   MOST_NAMED = 8
 };
 
-/* type may be NULL, for any */
+static bool Matches(const TallySolver *solver, const char prefix[], const char type[])
+{
+  return (!prefix || strcmp(solver->prefix, prefix) == 0) && (!type || strcmp(solver->type, type) == 0);
+}
+
 static const TallySolver *FindSolver(const Tally *tally, const char prefix[], const char type[])
 {
   for (const TallySolver *solver = tally->solvers; solver < tally->solvers + tally->solverCount; solver++) {
-    if (strcmp(solver->prefix, prefix) == 0 && (!type || strcmp(solver->type, type) == 0)) return solver;
+    if (Matches(solver, prefix, type)) return solver;
   }
   return NULL;
 }
@@ -17,6 +22,16 @@ static const TallySolver *FindSolver(const Tally *tally, const char prefix[], co
 bool UsedSolver(const Outcome *outcome, const char prefix[], const char type[])
 {
   return FindSolver(&outcome->tally, prefix, type) != NULL;
+}
+
+uint64_t RowsServedBy(const Tally *tally, const char prefix[], const char type[])
+{
+  uint64_t rows = 0;
+
+  for (const TallySolver *solver = tally->solvers; solver < tally->solvers + tally->solverCount; solver++) {
+    if (Matches(solver, prefix, type)) rows |= solver->rows;
+  }
+  return rows;
 }
 
 static void ExplainUnloaded(const Ending *ending, char text[ADVICE_SIZE])
@@ -30,24 +45,51 @@ static void ExplainUnloaded(const Ending *ending, char text[ADVICE_SIZE])
   Append(text, ADVICE_SIZE, " (" PETSC_IN_WORDS "); if so, build kspshadow with the program's PETSC_DIR and PETSC_ARCH", PETSC_IN_WORDS_ARGUMENTS);
 }
 
-/* A type that PETSc does not know ends the program before its first solve */
-static void ExplainNoSolve(const Ending *ending, const char type[], char text[ADVICE_SIZE])
+/* If the option names a type that the program's PETSc does not have, says so */
+static bool BlameType(const Tally *tally, const char option[], const char value[], char text[ADVICE_SIZE])
 {
-  const KSPShadowTypeInfo *types;
-  Nearest                  nearest = {.typed = type};
-  PetscInt                 count;
+  const bool pc                             = EndsWith(option, "pc_type");
+  Nearest    nearest                        = {.typed = value};
+  char       names[sizeof(tally->kspTypes)] = "", *rest = names;
 
-  if (ending->status == 0) {
-    Append(text, ADVICE_SIZE, PetscDefined(USE_LOG) ? "the program never called KSPSolve()" : "a PETSc without logging cannot tell which solvers ran");
-    return;
+  if (!value || !(pc || EndsWith(option, "ksp_type"))) return false;
+  Append(names, sizeof(names), "%s", pc ? tally->pcTypes : tally->kspTypes);
+  while (rest) {
+    const char *name = strsep(&rest, " ");
+
+    if (strcmp(name, value) == 0) return false;
+    if (name[0]) NearestOffer(&nearest, name);
   }
-  if (KSPShadowGetTypes(&count, &types)) count = 0;
-  for (PetscInt i = 0; i < count; i++) NearestOffer(&nearest, types[i].name);
-  Append(text, ADVICE_SIZE, "the program failed before its first solve with %s%s", type, nearest.distance > 0 ? nearest.hint : "");
+  Append(text, ADVICE_SIZE, ". Its PETSc has no %s '%s'%s", pc ? "preconditioner" : "solver", value, nearest.hint);
+  return true;
+}
+
+bool BlameTypes(const Program *program, const char planText[], const Tally *tally, char text[ADVICE_SIZE])
+{
+  bool blamed = false;
+  Plan plan;
+
+  for (char *const *word = program->argv; *word && !blamed; word++) blamed = BlameType(tally, word[0], word[1], text);
+  for (char *const *word = program->words; *word && !blamed; word++) blamed = BlameType(tally, word[0], word[1], text);
+  for (int i = 0, count = PlanParse(planText, &plan) ? plan.count : 0; i < count && !blamed; i++)
+    blamed = plan.entries[i].name && BlameType(tally, plan.entries[i].name, plan.entries[i].value, text);
+  PlanDestroy(&plan);
+  return blamed;
+}
+
+void ExplainNoSolve(const Program *program, const char planText[], const Outcome *outcome, char text[ADVICE_SIZE])
+{
+  if (!outcome->tally.ranks) ExplainUnloaded(&outcome->ending, text);
+  else if (outcome->ending.status == 0)
+    Append(text, ADVICE_SIZE, PetscDefined(USE_LOG) ? "the program never called KSPSolve()" : "a PETSc without logging cannot tell which solvers ran");
+  else {
+    Append(text, ADVICE_SIZE, "the program failed before its first solve");
+    (void)BlameTypes(program, planText, &outcome->tally, text);
+  }
 }
 
 /* The outermost solvers, since an inner one is seldom what the user means */
-static void NamePrefixes(const Tally *tally, char text[ADVICE_SIZE])
+static void NamePrefixes(const Tally *tally, bool suggestAll, char text[ADVICE_SIZE])
 {
   const TallySolver *first = NULL;
   int                named = 0;
@@ -58,24 +100,35 @@ static void NamePrefixes(const Tally *tally, char text[ADVICE_SIZE])
            solver->prefix);
     if (!first) first = solver;
   }
+  if (suggestAll) Append(text, ADVICE_SIZE, ". kspshadow run -all takes over every solver");
   if (first && first->prefix[0]) Append(text, ADVICE_SIZE, ". Try -prefix %s", first->prefix);
   else Append(text, ADVICE_SIZE, ". Try without -prefix");
 }
 
-void ExplainUnused(const Outcome *outcome, const char prefix[], const char type[], char text[ADVICE_SIZE])
+static const char *WhyLeft(const Tally *tally, const char prefix[])
+{
+  for (const TallyRow *row = tally->rows; row < tally->rows + tally->rowCount; row++) {
+    if (strcmp(row->prefix, prefix) == 0 && row->fate.essential && row->fate.why[0]) return row->fate.why;
+  }
+  return NULL;
+}
+
+void ExplainUnused(const Program *program, const Outcome *outcome, const char prefix[], const char type[], bool suggestAll, char text[ADVICE_SIZE])
 {
   const Tally       *tally = &outcome->tally;
   const TallySolver *other = FindSolver(tally, prefix, NULL);
+  const char        *why   = WhyLeft(tally, prefix);
 
-  if (!tally->ranks) ExplainUnloaded(&outcome->ending, text);
-  else if (!tally->counts.solves) ExplainNoSolve(&outcome->ending, type, text);
-  else {
-    Append(text, ADVICE_SIZE, "the program never used %s. ", type);
-    if (!other) NamePrefixes(tally, text);
-    else
-      Append(text, ADVICE_SIZE, "It sets its own type, %s. Take -%sksp_type out of its arguments, or have it call KSPSetFromOptions() after KSPSetType()",
-             other->type, prefix);
+  if (!TallySum(tally, TALLY_ALL_ROWS).solves) {
+    ExplainNoSolve(program, "", outcome, text);
+    return;
   }
+  Append(text, ADVICE_SIZE, "the program never used %s. ", type);
+  if (!other) NamePrefixes(tally, suggestAll, text);
+  else if (why) Append(text, ADVICE_SIZE, "It sets its own type, %s, and depends on it: %s", other->type, why);
+  else
+    Append(text, ADVICE_SIZE, "It sets its own type, %s. %s -%sksp_type out of its arguments, or have it call KSPSetFromOptions() after KSPSetType()",
+           other->type, suggestAll && other->outermost ? "kspshadow run -all overrides that. Or take" : "Take", prefix);
 }
 
 void ExplainEnding(const Ending *ending, char text[ADVICE_SIZE])

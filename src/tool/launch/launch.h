@@ -9,9 +9,12 @@
 typedef struct {
   const Program *program;
   const Solver  *solver;
+  const char    *plan;                /* of a take-over, or NULL */
+  const char    *directRtol, *solves; /* values for the tally's options, or NULL */
+  bool           audit;
   int            input, output; /* as in a Job */
-  /* If set, called a few times a second with the solves so far. The program is stopped when it returns false. */
-  bool (*watch)(void *context, double seconds, const TallyCounts *counts);
+  /* If set, called many times a second with the solves so far. The program is stopped when it returns false. */
+  bool (*watch)(void *context, double seconds, const Tally *tally);
   void *context;
 } Launch;
 

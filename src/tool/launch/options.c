@@ -2,7 +2,9 @@
   #define _GNU_SOURCE /* NOLINT: the C library's name for what declares dladdr() */
 #endif
 #include "options.h"
+#include "loader.h"
 #include "text/words.h"
+#include <ctype.h>
 #include <dlfcn.h>
 
 extern char **environ; /* NOLINT(readability-redundant-declaration): only some C libraries declare it */
@@ -63,28 +65,34 @@ static bool AppendPrefixed(char text[OPTIONS_SIZE], const char prefix[], const c
   return OptionsAppend(text, option);
 }
 
-static bool Mentions(const Program *program, const char option[])
+const char *OptionsCompose(const Program *program, const char plugin[], bool forPeople, const Solver *solver, char text[OPTIONS_SIZE])
 {
-  bool found = strstr(program->inherited, option) != NULL;
-
-  for (char *const *word = program->words; *word; word++) found = found || strcmp(*word, option) == 0;
-  for (char *const *word = program->argv; *word; word++) found = found || strcmp(*word, option) == 0;
-  return found;
-}
-
-const char *OptionsCompose(const Program *program, const char plugin[], const Solver *solver, char text[OPTIONS_SIZE])
-{
-  /* Of two equal options only the last counts, so ours must differ from the user's */
-  const char *loader  = Mentions(program, "-dll_append") ? "-dll_prepend" : "-dll_append";
-  bool        sayable = true;
+  Loader loader;
+  bool   sayable = true;
 
   text[0] = '\0';
   Append(text, OPTIONS_SIZE, "%s", program->inherited);
-  if (plugin && Mentions(program, loader)) return "both -dll_append and -dll_prepend are in use, and the plugin needs one of them";
-  if (plugin) sayable = OptionsAppend(text, loader) && OptionsAppend(text, plugin);
   for (char *const *word = program->words; *word; word++) sayable = sayable && AppendPrefixed(text, program->prefix, *word);
+  if (plugin) {
+    if (!LoaderChoose(program->inherited, program->words, program->argv, forPeople, &loader))
+      return "the program's arguments use both -dll_append and -dll_prepend, and the plugin needs one of them; put one before the --";
+    Append(loader.libraries, sizeof(loader.libraries), "%s%s", loader.libraries[0] ? "," : "", plugin);
+    sayable = sayable && OptionsAppend(text, loader.option) && OptionsAppend(text, loader.libraries);
+  }
   for (int i = 0; i < solver->count; i++)
     sayable = sayable && AppendPrefixed(text, program->prefix, solver->settings[i].option) && OptionsAppend(text, solver->settings[i].value);
   if (!sayable) return "PETSC_OPTIONS cannot hold a value with both blanks and double quotes; put that option after the program";
   return strlen(text) + 2 * PETSC_MAX_PATH_LEN < OPTIONS_SIZE ? NULL : "the options are too long for PETSC_OPTIONS; put them in an -options_file";
+}
+
+void PlanAppendOption(char plan[PLAN_SIZE], char *const word[])
+{
+  static const char *const starts[] = {"-ksp_", "-pc_", "-sub_", "-mg_", "-mat_mumps_", "-mat_superlu_", "-fallback_"};
+  const bool               valued   = word[1] && !(word[1][0] == '-' && isalpha((unsigned char)word[1][1]));
+
+  for (int i = 0; i < LENGTH(starts); i++) {
+    if (!StartsWith(word[0], starts[i]) || (valued && strpbrk(word[1], "\"\n"))) continue;
+    Append(plan, PLAN_SIZE, "\n%s", word[0]);
+    if (valued) Append(plan, PLAN_SIZE, " \"%s\"", word[1]);
+  }
 }

@@ -6,7 +6,8 @@
 #include <stdbool.h>
 
 enum {
-  OPTIONS_SIZE = 1 << 16
+  OPTIONS_SIZE = 1 << 16,
+  PLAN_SIZE    = 1 << 14
 };
 
 /* A program and what the user wants it to be told */
@@ -27,8 +28,13 @@ bool FindPlugin(char path[PETSC_MAX_PATH_LEN]);
 /* Whether -dll_append can take the path: PETSc splits it at commas and colons, expands variables, and has no escape for a quote */
 bool IsLoadablePath(const char path[]);
 
-/* What was inherited, then the plugin unless it is NULL, the user's options and the solver's. Returns NULL, or why it cannot be said. */
-const char *OptionsCompose(const Program *program, const char plugin[], const Solver *solver, char text[OPTIONS_SIZE]);
+/*
+  What was inherited, the user's options, the solver's, and the plugin unless it is NULL. Returns NULL, or why it cannot be said.
+  For people it prefers -dll_append, which they know; otherwise the option that a file we cannot see is less likely to use.
+*/
+const char *OptionsCompose(const Program *program, const char plugin[], bool forPeople, const Solver *solver, char text[OPTIONS_SIZE]);
+/* If the first word is an option of a solver, a preconditioner or a package of factorisations, appends it and its value to a plan */
+void PlanAppendOption(char plan[PLAN_SIZE], char *const word[]);
 /* Appends a word so that PETSc reads it back unchanged, if that is possible */
 bool OptionsAppend(char text[OPTIONS_SIZE], const char word[]);
 

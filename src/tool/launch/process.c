@@ -2,16 +2,16 @@
 #include "family.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <kspshadow/private/tally.h>
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
-  WATCH_MILLISECONDS = 100,
+  WATCH_MILLISECONDS = 25,
   SIGNAL_COUNT       = 5
 };
 
@@ -69,14 +69,6 @@ _Noreturn void InterruptsObey(int number)
   _exit(128 + number);
 }
 
-static double Now(void)
-{
-  struct timespec now;
-
-  (void)clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 static int Spawn(const Job *job, pid_t *child)
 {
   const int                  streams[] = {job->input, job->output, job->output};
@@ -101,19 +93,19 @@ static int Await(const Job *job, const Family *family, pid_t child, double start
   char          rings[64];
 
   while (waitpid(child, &status, WNOHANG) == 0) {
-    if (deadline == 0 && (interrupt || (job->watch && !job->watch(job->context, Now() - start)))) {
+    if (deadline == 0 && (interrupt || (job->watch && !job->watch(job->context, TallyClock() - start)))) {
       const int number = interrupt ? interrupt : SIGTERM;
 
       ending->stopped = !interrupt;
-      deadline        = Now() + graceSeconds;
+      deadline        = TallyClock() + graceSeconds;
       /* A terminal has told the whole group already, and mpiexec does not clean up if it is told twice */
       if (!interrupt || !fromTerminal) {
         (void)FamilySignal(family, number, child, true);
         (void)kill(child, number);
       }
     }
-    if (deadline > 0 && Now() > deadline) (void)kill(child, SIGKILL);
-    if (poll(&wake, 1, WATCH_MILLISECONDS) > 0 && read(bell[0], rings, sizeof(rings)) < 0) continue;
+    if (deadline > 0 && TallyClock() > deadline) (void)kill(child, SIGKILL);
+    if (poll(&wake, 1, (job->watch ? 1 : 10) * WATCH_MILLISECONDS) > 0 && read(bell[0], rings, sizeof(rings)) < 0) continue;
   }
   return status;
 }
@@ -128,14 +120,14 @@ Ending ProcessRun(const Job *job)
 
   FamilyFound(&family);
   (void)fflush(NULL);
-  start        = Now();
+  start        = TallyClock();
   ending.error = Spawn(job, &child);
   if (ending.error) {
     ending.status = ending.error == ENOENT ? 127 : 126;
     return ending;
   }
   status         = Await(job, &family, child, start, &ending);
-  ending.seconds = Now() - start;
+  ending.seconds = TallyClock() - start;
   ending.signal  = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
   ending.status  = ending.signal ? 128 + ending.signal : WEXITSTATUS(status);
   /* A program that ends by itself may mean to leave something running */

@@ -7,7 +7,7 @@
 typedef struct {
   char *const *argv, *const *environment;
   int input, output; /* descriptors, or -1 for our own; output takes the standard error too */
-  /* If set, called a few times a second. The program is stopped when it returns false. */
+  /* If set, called many times a second. The program is stopped when it returns false. */
   bool (*watch)(void *context, double seconds);
   void *context;
 } Job;

@@ -20,21 +20,26 @@ PetscBool SolverHasOwnNorm(KSP ksp)
   return (PetscBool)(ksp->pc_side_set == PC_SIDE_DEFAULT && ksp->normtype_set == KSP_NORM_DEFAULT);
 }
 
-/* A key stands for the first of -ksp_TYPE_key, -ksp_shadow_key, -ksp_gmres_key (in GMRES's relatives) and -ksp_key that exists */
-static PetscErrorCode ParseSetting(MPI_Comm comm, const char type[], char text[], Setting *setting)
+/*
+  A key stands for the first that exists of -ksp_TYPE_key, -ksp_shadow_key, -ksp_gmres_key (in GMRES's relatives) and -ksp_key; or for
+  a preconditioner, of -pc_TYPE_key, -pc_factor_key, -pc_hypre_boomeramg_key and -pc_key
+*/
+static PetscErrorCode ParseSetting(MPI_Comm comm, PetscBool pc, const char type[], char text[], Setting *setting)
 {
   char       *value = strchr(text, '='), own[96] = "";
-  const char *prefixes[] = {own, "-ksp_shadow_", strstr(type, "gmres") ? "-ksp_gmres_" : own, "-ksp_"}, *option;
-  Nearest     nearest    = {.typed = text};
+  const char *ofKSP[] = {own, "-ksp_shadow_", strstr(type, "gmres") ? "-ksp_gmres_" : own, "-ksp_"};
+  const char *ofPC[]  = {own, strstr("lu ilu icc cholesky", type) ? "-pc_factor_" : own, strcmp(type, "hypre") == 0 ? "-pc_hypre_boomeramg_" : own, "-pc_"};
+  const char *const *prefixes = pc ? ofPC : ofKSP, *option;
+  Nearest            nearest  = {.typed = text};
 
   PetscFunctionBeginUser;
   PetscCheck(value && value > text && value[1], comm, PETSC_ERR_USER_INPUT, "%s: expected key=value, not '%s'", type, text);
   *value++ = '\0';
   PetscCheck(strlen(value) < sizeof(setting->value), comm, PETSC_ERR_USER_INPUT, "%s: the value of %s is too long", type, text);
   Append(setting->value, sizeof(setting->value), "%s", value);
-  Append(own, sizeof(own), "-ksp_%s_", type);
-  PetscCall(VocabularyLearn(type, PCNONE));
-  for (int p = 0; p < LENGTH(prefixes); p++) {
+  Append(own, sizeof(own), "-%s_%s_", pc ? "pc" : "ksp", type);
+  PetscCall(VocabularyLearn(pc ? KSPGMRES : type, pc ? type : PCNONE));
+  for (int p = 0; p < LENGTH(ofKSP); p++) {
     for (int i = 0; (option = VocabularyOption(i)); i++) {
       if (!StartsWith(option, prefixes[p])) continue;
       if (strcmp(option + strlen(prefixes[p]), text) == 0) {
@@ -47,7 +52,7 @@ static PetscErrorCode ParseSetting(MPI_Comm comm, const char type[], char text[]
   SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s has no parameter '%s'%s", type, text, nearest.hint);
 }
 
-PetscErrorCode SolverParse(MPI_Comm comm, const char name[], Solver *solver)
+static PetscErrorCode Parse(MPI_Comm comm, PetscBool pc, const char name[], Solver *solver)
 {
   char        text[SOLVER_MAX_NAME], *rest = text;
   const char *type;
@@ -58,14 +63,25 @@ PetscErrorCode SolverParse(MPI_Comm comm, const char name[], Solver *solver)
   PetscCheck(strlen(name) < sizeof(text), comm, PETSC_ERR_USER_INPUT, "the solver name '%.40s...' is too long", name);
   PetscCall(PetscStrncpy(text, name, sizeof(text)));
   type = strsep(&rest, ":");
-  PetscCall(VocabularyCheckType(comm, KSPList, "solver", type));
-  *solver = (Solver){.count = 1, .settings = {{.option = "-ksp_type"}}};
+  PetscCall(VocabularyCheckType(comm, pc ? PCList : KSPList, pc ? "preconditioner" : "solver", type));
+  *solver = (Solver){.count = 1};
+  Append(solver->settings[0].option, sizeof(solver->settings[0].option), "-%s_type", pc ? "pc" : "ksp");
   Append(solver->settings[0].value, sizeof(solver->settings[0].value), "%s", type);
   while (rest) {
     PetscCheck(solver->count <= SOLVER_MAX_SETTINGS, comm, PETSC_ERR_USER_INPUT, "%s: more than %d parameters", type, SOLVER_MAX_SETTINGS);
-    PetscCall(ParseSetting(comm, type, strsep(&rest, ":"), &solver->settings[solver->count++]));
+    PetscCall(ParseSetting(comm, pc, type, strsep(&rest, ":"), &solver->settings[solver->count++]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverParse(MPI_Comm comm, const char name[], Solver *solver)
+{
+  return Parse(comm, PETSC_FALSE, name, solver);
+}
+
+PetscErrorCode PreconditionerParse(MPI_Comm comm, const char name[], Solver *pc)
+{
+  return Parse(comm, PETSC_TRUE, name, pc);
 }
 
 /* Unless the user has chosen a side or a norm. PETSc has no public way to ask what a type supports. */

@@ -16,10 +16,12 @@ typedef struct {
 /* The options that the name stands for; the first is -ksp_type */
 typedef struct {
   int     count;
-  Setting settings[SOLVER_MAX_SETTINGS + 1];
+  Setting settings[2 * (SOLVER_MAX_SETTINGS + 1)]; /* with room for a preconditioner's too */
 } Solver;
 
 PetscErrorCode SolverParse(MPI_Comm comm, const char name[], Solver *solver);
+/* The same for a preconditioner, such as ilu:levels=2; the first option is -pc_type */
+PetscErrorCode PreconditionerParse(MPI_Comm comm, const char name[], Solver *pc);
 /* Whether the KSP's type belongs to the suite */
 PetscErrorCode SolverIsOurs(KSP ksp, PetscBool *ours);
 /* Whether neither its side nor its norm has been chosen */

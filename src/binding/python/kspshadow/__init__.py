@@ -2,6 +2,7 @@
 
     import kspshadow
 
+    kspshadow.take_over()  # every solver of the program; or just one:
     ksp.setType("shadow")
     ksp.solve(b, x)
     print(kspshadow.products(ksp), kspshadow.diagnosis(ksp))
@@ -13,6 +14,7 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -30,6 +32,7 @@ __all__ = [
     "plugin_path",
     "products",
     "restarts",
+    "take_over",
     "true_residual_norm",
     "types",
     "work_vectors",
@@ -63,11 +66,11 @@ def _petsc() -> Any:  # noqa: ANN401 - a module
     return PETSc
 
 
-def _new(dtype: object) -> Any:  # noqa: ANN401 - the type depends on how PETSc was configured
+def _new(dtype: object, value: float = 0) -> Any:  # noqa: ANN401 - the type depends on how PETSc was configured
     """Returns a C variable of PETSc's integer or real type."""
     from numpy.ctypeslib import as_ctypes_type
 
-    return as_ctypes_type(dtype)()
+    return as_ctypes_type(dtype)(value)
 
 
 def _call(function: str, *arguments: object) -> None:
@@ -145,6 +148,25 @@ def choice(ksp: KSP) -> Choice:
 def forget(ksp: KSP) -> None:
     """Drops all that earlier solves have left, so that the next is that of a new KSP. Collective."""
     _call("KSPShadowForget", _handle(ksp, types()))
+
+
+def take_over(
+    options: str | os.PathLike[str] | None = None, *, direct_rtol: float = 1e-10, report: bool = True
+) -> None:
+    """From now on makes every outermost solver `shadow` with a kept preconditioner, as `kspshadow run -all` does.
+
+    `options` names a file from `kspshadow tune -out`, and `direct_rtol` is the tolerance of what was a direct solve.
+    With `report`, a table of the solvers appears on the standard error at exit. Call it on all ranks. Only the first
+    call counts, and none under `kspshadow run -all`.
+    """
+    if not 0 < direct_rtol < 1:
+        raise ValueError(f"direct_rtol must lie between 0 and 1, not be {direct_rtol}")
+    text = b"" if options is None else Path(options).read_bytes()
+
+    def start() -> None:
+        _call("KSPShadowTakeOver", text, _new(_petsc().RealType, direct_rtol), bool(report))
+
+    _petsc4py.when_started(start)
 
 
 _plugin.load()

@@ -1,0 +1,79 @@
+#include "nature.h"
+#include <kspshadow.h>
+#include <petsc/private/kspimpl.h>
+#include <petsc/private/matimpl.h>
+#include <petsc/private/pcimpl.h>
+
+/* Types that do nothing but solve A x = b to a tolerance, as ours do */
+static const char plainTypes[] = " gmres fgmres lgmres dgmres pgmres pipefgmres gcr pipegcr cg groppcg pipecg pipecgrr pipelcg pipeprcg pipecg2 fcg pipefcg cr"
+                                 " pipecr minres symmlq bcgs ibcgs fbcgs fbcgsr pipebcgs bcgsl qmrcgs cgs tfqmr tcqmr bicg lcd idr richardson chebyshev ";
+
+static bool IsAmong(const char word[], const char list[])
+{
+  char padded[TALLY_TYPE_SIZE + 2];
+
+  (void)snprintf(padded, sizeof(padded), " %s ", word ? word : "?");
+  return strstr(list, padded) != NULL;
+}
+
+static bool IsOurs(const char type[])
+{
+  return IsAmong(type, " " KSPSHADOW " " KSPSHADOW_IDRS " " KSPSHADOW_GBICGSTAB " " KSPSHADOW_MLBICGSTAB " " KSPSHADOW_GPBICG " " KSPSHADOW_BICGSTAB2
+                       " " KSPSHADOW_QMR " " KSPSHADOW_QMRS " " KSPSHADOW_QMRCGSTAB " " KSPSHADOW_QMRCGSTAB2 " " KSPSHADOW_CSBCG " " KSPSHADOW_CSCGS
+                       " " KSPSHADOW_CSCGSTAB " " KSPSHADOW_CSCGSTAB2 " ");
+}
+
+Caller NatureOfSNES(const char type[])
+{
+  if (IsAmong(type, " newtontr newtontrdc ")) return CALLER_TRUST_REGION;
+  return IsAmong(type, " newtonls vinewtonrsls vinewtonssls ") ? CALLER_NEWTON : CALLER_PLAIN;
+}
+
+PetscErrorCode NatureGetMethod(KSP ksp, TallyMethod *method)
+{
+  const char *type = ((PetscObject)ksp)->type_name, *pc = ksp->pc ? ((PetscObject)ksp->pc)->type_name : NULL, *package = NULL;
+
+  PetscFunctionBegin;
+  if (IsAmong(pc, " lu cholesky ilu icc ")) PetscCall(PCFactorGetMatSolverType(ksp->pc, &package));
+  PetscCall(PetscStrncpy(method->ksp, type ? type : KSPGMRES, sizeof(method->ksp)));
+  PetscCall(PetscStrncpy(method->pc, pc ? pc : "", sizeof(method->pc)));
+  PetscCall(PetscStrncpy(method->package, package && strcmp(package, MATSOLVERPETSC) != 0 ? package : "", sizeof(method->package)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool NatureIsExact(KSP ksp)
+{
+  return ksp->pc && ksp->pc->mat == ksp->pc->pmat && IsAmong(((PetscObject)ksp->pc)->type_name, " lu cholesky ");
+}
+
+bool NatureIsPreonly(const char type[])
+{
+  return IsAmong(type, " preonly none ");
+}
+
+static bool HasFixedCount(KSP ksp)
+{
+  const KSPConvergedDefaultCtx *test = ksp->converged == KSPConvergedDefault ? ksp->cnvP : NULL;
+
+  if (ksp->normtype == KSP_NORM_NONE || ksp->converged == KSPConvergedSkip) return true;
+  /* The second is a tolerance that nothing can meet */
+  return test && (test->convmaxits || (ksp->rtol < PETSC_MACHINE_EPSILON / 100 && ksp->abstol < PetscSqr(PETSC_MACHINE_EPSILON)));
+}
+
+const char *NatureWhyEssential(KSP ksp, Caller caller, bool exact)
+{
+  const char *type = ((PetscObject)ksp)->type_name;
+  const Mat   A    = ksp->pc ? ksp->pc->mat : NULL;
+
+  if (IsAmong(type, " lsqr cgls cgne tsirm ") || (A && A->rmap->N != A->cmap->N)) return "least squares";
+  if (caller == CALLER_TRUST_REGION || IsAmong(type, " nash stcg gltr qcg ") || KSPStopsAtNegativeCurvature(ksp)) return "a trust region";
+  if (NatureIsPreonly(type)) {
+    if (!exact) return "it only applies its preconditioner";
+    if (A && A->factortype != MAT_FACTOR_NONE) return "its matrix is factorised in place";
+    return ksp->converged == KSPConvergedDefault ? NULL : "it has a convergence test of its own";
+  }
+  if (!IsAmong(type, plainTypes) && !IsOurs(type)) return "a special type";
+  if (HasFixedCount(ksp)) return "a fixed number of iterations";
+  if (ksp->calc_sings || ksp->calc_ritz) return "it estimates eigenvalues";
+  return NULL;
+}

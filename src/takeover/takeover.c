@@ -1,0 +1,275 @@
+#include "takeover.h"
+#include "force.h"
+#include <kspshadow.h>
+#include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
+
+enum {
+  SHORT_LIMIT       = 30,  /* iterations: a solver with no more may be meant to use them all, which its first solve shows */
+  DIRECT_ITERATIONS = 200, /* after which a factorisation solves by itself again */
+  IDLE_SOLVES       = 8
+};
+
+void TakeoverStart(Takeover *takeover, KSP ksp, const Policy *policy, const char prefix[], int ordinal, TallyFate *fate)
+{
+  *takeover = (Takeover){.ksp = ksp, .policy = policy, .prefix = prefix, .ordinal = ordinal, .fate = fate, .caller = takeover->caller};
+  /* The first matrix is no change */
+  takeover->turns = (Turns){.wait = 2, .nextWait = 2};
+}
+
+void TakeoverMeetSNES(Takeover *takeover, const char type[])
+{
+  takeover->caller = NatureOfSNES(type);
+}
+
+static Orders GetOrders(const Takeover *takeover)
+{
+  const Plan *plan = takeover->policy->plan;
+
+  return plan ? PlanFind(plan, takeover->prefix, takeover->ordinal) : (Orders){0};
+}
+
+static bool IsToStay(const Takeover *takeover, const Orders *orders)
+{
+  const char *name, *value;
+  int         position = 0;
+
+  return !takeover->policy->plan || (orders->found && !OrdersNext(orders, &position, &name, &value));
+}
+
+static void Explain(Takeover *takeover, const char why[])
+{
+  (void)snprintf(takeover->fate->why, sizeof(takeover->fate->why), "%s", why);
+}
+
+/* A Krylov method around a factorisation is as accurate as preonly, whatever its tolerance. Only Newton's method does not rely on that. */
+static bool IsDirect(const Takeover *takeover)
+{
+  return takeover->exact && (NatureIsPreonly(takeover->own.ksp) || takeover->caller != CALLER_NEWTON);
+}
+
+void TakeoverGetRequest(const Takeover *takeover, PetscReal *rtol, PetscReal *atol)
+{
+  const bool       preonly = NatureIsPreonly(takeover->own.ksp), direct = IsDirect(takeover);
+  const Tolerances asked = takeover->asked;
+
+  *rtol = !direct ? asked.rtol : preonly ? takeover->policy->directRtol : PetscMin(asked.rtol, takeover->policy->directRtol);
+  *atol = direct && preonly ? 0 : asked.atol;
+}
+
+/* Whatever differs from what we left is the program's doing. It may set its type and tolerances anew before every solve. */
+static PetscErrorCode Observe(Takeover *takeover)
+{
+  KSP         ksp = takeover->ksp;
+  TallyMethod now;
+
+  PetscFunctionBegin;
+  PetscCall(NatureGetMethod(ksp, &now));
+  if (takeover->taken && strcmp(now.ksp, takeover->type) != 0) takeover->taken = false;
+  if (!takeover->taken) {
+    PetscCall(PetscStrncpy(takeover->own.ksp, now.ksp, sizeof(now.ksp)));
+    takeover->side = ksp->pc_side_set;
+    takeover->norm = ksp->normtype_set;
+  }
+  if (takeover->ownsPC && takeover->pcType[0] && strcmp(now.pc, takeover->pcType) != 0) takeover->ownsPC = false;
+  if (!takeover->ownsPC || !takeover->pcType[0]) {
+    PetscCall(PetscStrncpy(takeover->own.pc, now.pc, sizeof(now.pc)));
+    PetscCall(PetscStrncpy(takeover->own.package, now.package, sizeof(now.package)));
+    takeover->exact = NatureIsExact(ksp);
+  }
+  if (!takeover->imposes || ksp->rtol != takeover->imposed.rtol) takeover->asked.rtol = ksp->rtol;
+  if (!takeover->imposes || ksp->abstol != takeover->imposed.atol) takeover->asked.atol = ksp->abstol;
+  if (!takeover->imposes || ksp->max_it != takeover->imposed.maxIterations) takeover->asked.maxIterations = ksp->max_it;
+  takeover->fate->was    = takeover->own;
+  takeover->fate->direct = IsDirect(takeover);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Impose(Takeover *takeover, Tolerances tolerances)
+{
+  takeover->ksp->rtol   = tolerances.rtol;
+  takeover->ksp->abstol = tolerances.atol;
+  takeover->ksp->max_it = tolerances.maxIterations;
+  takeover->imposed     = tolerances;
+  takeover->imposes     = true;
+}
+
+static const char *WhyEssential(const Takeover *takeover)
+{
+  if (takeover->taken) return NULL;
+  return takeover->cut ? "a fixed number of iterations" : NatureWhyEssential(takeover->ksp, takeover->caller, takeover->exact);
+}
+
+PetscErrorCode TakeoverSteerPC(Takeover *takeover)
+{
+  const Orders orders = GetOrders(takeover);
+  const char  *type   = OrdersGet(&orders, "pc_type");
+
+  PetscFunctionBegin;
+  PetscCall(Observe(takeover));
+  if (takeover->ownsPC || !orders.found || (!orders.named && WhyEssential(takeover))) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ForcePC(takeover->ksp, &orders));
+  PetscCall(PetscStrncpy(takeover->pcType, type ? type : "", sizeof(takeover->pcType)));
+  takeover->ownsPC = true;
+  if (type) takeover->fate->forced = true;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CountMatrix(Takeover *takeover)
+{
+  const PetscObject matrix = (PetscObject)takeover->ksp->pc->pmat;
+  Turns *const      turns  = &takeover->turns;
+  PetscObjectState  state;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectStateGet(matrix, &state));
+  if (turns->wait > 0 && (matrix->id != turns->id || state != turns->state)) turns->wait--;
+  turns->id    = matrix->id;
+  turns->state = state;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Why a solver that could be replaced is better left for now, or NULL */
+static const char *WhyNotYet(const Takeover *takeover, const Orders *orders)
+{
+  const bool preonly = NatureIsPreonly(takeover->own.ksp);
+
+  if (OrdersGet(orders, "ksp_type") || OrdersGet(orders, "pc_type")) return NULL;
+  if (preonly && strcmp(takeover->own.pc, PCCHOLESKY) == 0 && !OrdersGet(orders, "ksp_shadow_keep_pc")) return "programs read the inertia of a Cholesky factor";
+  if (preonly && takeover->turns.wait > 0) return takeover->fate->changed ? takeover->fate->why : "direct, and its KSP met only one matrix";
+  if (takeover->turns.rescued) return takeover->fate->why;
+  if (!preonly && !takeover->exact && !takeover->solved && takeover->asked.maxIterations <= SHORT_LIMIT) return "it allows only a few iterations";
+  return NULL;
+}
+
+static PetscErrorCode Take(Takeover *takeover, const Orders *orders, bool settingUp)
+{
+  const char *ordered = OrdersGet(orders, "ksp_type"), *type = ordered ? ordered : KSPSHADOW;
+  const bool  keep = !ordered && strcmp(takeover->own.pc, PCCHOLESKY) != 0;
+  TallyFate  *fate = takeover->fate;
+
+  PetscFunctionBegin;
+  if (strcmp(type, takeover->own.ksp) != 0) fate->forced = true;
+  PetscCall(ForceKSP(takeover->ksp, type, orders, keep, settingUp));
+  PetscCall(NatureGetMethod(takeover->ksp, &fate->became));
+  PetscCall(PetscStrncpy(takeover->type, type, sizeof(takeover->type)));
+  takeover->taken      = true;
+  takeover->turns.idle = 0;
+  fate->changed        = true;
+  Explain(takeover, "");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TakeoverSteerKSP(Takeover *takeover, bool settingUp)
+{
+  const Orders orders    = GetOrders(takeover);
+  const char  *essential = WhyEssential(takeover), *why = NULL;
+  Tolerances   wanted = takeover->asked;
+
+  PetscFunctionBegin;
+  if (!takeover->ksp->pc || !takeover->ksp->pc->pmat) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CountMatrix(takeover));
+  takeover->fate->essential = essential != NULL;
+  if (IsToStay(takeover, &orders)) why = essential ? essential : "as the options ask";
+  else if (essential && !(orders.named && OrdersGet(&orders, "ksp_type"))) why = essential;
+  else if (!takeover->taken) why = WhyNotYet(takeover, &orders);
+  if (why) {
+    if (why != takeover->fate->why) Explain(takeover, why);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!takeover->taken) PetscCall(Take(takeover, &orders, settingUp));
+  TakeoverGetRequest(takeover, &wanted.rtol, &wanted.atol);
+  if (IsDirect(takeover))
+    wanted.maxIterations = OrdersGet(&orders, "ksp_type") || takeover->pcType[0] ? PetscMax(wanted.maxIterations, 10000) : DIRECT_ITERATIONS;
+  PetscCall(ForceGetTolerances(takeover->ksp, &orders, &wanted.rtol, &wanted.atol, &wanted.maxIterations));
+  Impose(takeover, wanted);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TakeoverMeetBlock(Takeover *takeover)
+{
+  const char *essential = WhyEssential(takeover);
+
+  PetscFunctionBegin;
+  if (takeover->taken) PetscFunctionReturn(PETSC_SUCCESS);
+  takeover->fate->essential = essential != NULL;
+  takeover->turns.wait      = PetscMax(takeover->turns.wait, 2);
+  Explain(takeover, essential ? essential : "it solves for a block of columns at once");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the preconditioner was built for the matrix of this solve */
+static bool IsFresh(const Takeover *takeover)
+{
+  return takeover->ksp->pc->matstate >= takeover->turns.state;
+}
+
+/* Until so many new matrices have come, twice as many each time */
+static PetscErrorCode GiveBack(Takeover *takeover, const char why[])
+{
+  KSP    ksp   = takeover->ksp;
+  Turns *turns = &takeover->turns;
+
+  PetscFunctionBegin;
+  ksp->pc_side_set  = takeover->side;
+  ksp->normtype_set = takeover->norm;
+  PetscCall(ForceType(ksp, takeover->own.ksp, false));
+  Impose(takeover, takeover->asked);
+  takeover->taken = false;
+  turns->wait     = turns->nextWait - 1;
+  if (turns->nextWait < PETSC_MAX_INT / 2) turns->nextWait *= 2;
+  Explain(takeover, why);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  A direct solver never fails for want of accuracy, not even on a singular matrix, so where shadow does the program gets what it would
+  have got. And with a fresh factorisation shadow only adds work.
+*/
+static PetscErrorCode SolveForDirect(Takeover *takeover)
+{
+  KSP             ksp    = takeover->ksp;
+  const PetscBool raises = ksp->errorifnotconverged;
+  PetscErrorCode  error;
+
+  PetscFunctionBegin;
+  ksp->errorifnotconverged = PETSC_FALSE;
+  error                    = ksp->ops->solve(ksp);
+  ksp->errorifnotconverged = raises;
+  PetscCall(error);
+  if (ksp->reason < 0) {
+    takeover->turns.rescued = !NatureIsPreonly(takeover->own.ksp);
+    PetscCall(GiveBack(takeover, "given back where it failed"));
+    PetscCall(VecZeroEntries(ksp->vec_sol));
+    ksp->guess_zero = PETSC_TRUE;
+    ksp->reason     = KSP_CONVERGED_ITERATING;
+    PetscUseTypeMethod(ksp, solve);
+  } else takeover->turns.idle = IsFresh(takeover) ? takeover->turns.idle + 1 : 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TakeoverSolve(Takeover *takeover)
+{
+  const Orders orders = GetOrders(takeover);
+  const bool   onLoan = takeover->taken && IsDirect(takeover) && !OrdersGet(&orders, "ksp_type") && !takeover->pcType[0];
+  KSP          ksp    = takeover->ksp;
+  const char  *unused = NULL;
+
+  PetscFunctionBegin;
+  if (takeover->taken) PetscCall(NatureGetMethod(ksp, &takeover->fate->became));
+  if (onLoan) PetscCall(SolveForDirect(takeover));
+  else PetscUseTypeMethod(ksp, solve);
+  if (takeover->taken && !IsFresh(takeover) && !ksp->pc->reusepreconditioner) takeover->fate->kept = true;
+  if (!takeover->solved && !takeover->taken) takeover->cut = ksp->reason == KSP_DIVERGED_ITS && ksp->max_it <= SHORT_LIMIT;
+  if (takeover->cut && !takeover->taken) {
+    takeover->fate->essential = true;
+    Explain(takeover, WhyEssential(takeover));
+  }
+  takeover->solved = true;
+  if (takeover->taken && !takeover->checked) PetscCall(ForceFindUnused(ksp, &orders, &unused));
+  if (unused) PetscCall(PetscStrncpy(takeover->fate->unused, unused, sizeof(takeover->fate->unused)));
+  takeover->checked = takeover->checked || takeover->taken;
+  if (onLoan && takeover->taken && NatureIsPreonly(takeover->own.ksp) && takeover->turns.idle >= IDLE_SOLVES)
+    PetscCall(GiveBack(takeover, "given back where keeping gained nothing"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
