@@ -17,18 +17,18 @@ from typing import NamedTuple
 
 from tables import figure, print_head, print_row
 
-# Bytes of a solver's vectors at which half of its traffic leaves the second-level cache, and the third
-NEAR, FAR = 1e6, 12e6
+# Bytes moved for each product at which half of them leave the second-level cache, and the third
+NEAR, FAR = 1e6, 8e6
 
 # In nanoseconds, fitted on the machine of docs/performance.md. A reduction's is that of two ranks on one host.
 PRICES = {
     "sweep": 100.0,
-    "term": 15.0,
+    "term": 20.0,
     "term and row": 0.05,
-    "byte beyond the second cache": 0.006,
-    "byte beyond the third cache": 0.025,
-    "new vector": 1200.0,
-    "row of a new vector": 1.0,
+    "byte beyond the second cache": 0.003,
+    "byte beyond the third cache": 0.02,
+    "new vector": 1000.0,
+    "row of a new vector": 1.5,
     "reduction": 500.0,
 }
 
@@ -52,8 +52,8 @@ class Count(NamedTuple):
 
     def amounts(self) -> list[float]:
         """In the order of PRICES."""
-        rows = self.vectors * self.unknowns
-        beyond = [(self.read + self.written) / (1 + (cache / max(8 * rows, 1)) ** 2) for cache in (NEAR, FAR)]
+        rows, moved = self.vectors * self.unknowns, max(self.read + self.written, 1)
+        beyond = [moved / (1 + (cache * self.products / moved) ** 2) for cache in (NEAR, FAR)]
         return [self.sweeps, self.terms, self.terms * self.unknowns, *beyond, self.vectors, rows, self.reductions]
 
     def inside(self) -> float:
