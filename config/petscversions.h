@@ -28,6 +28,12 @@
   #define KSPStopsAtNegativeCurvature(ksp) ((ksp)->converged_neg_curve)
 #endif
 
+/* Before, KSPMatSolve() leaves the flag of the last transposed solve standing */
+#define HAS_MAT_SOLVE_TRANSPOSE PETSC_VERSION_GE(3, 19, 0)
+
+/* KSPGetNestLevel() tells a solver inside a preconditioner */
+#define HAS_NEST_LEVEL PETSC_VERSION_GE(3, 20, 0)
+
 /* The type of the PetscOptionsObject parameter */
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *OptionItems;

@@ -53,14 +53,17 @@ static PetscErrorCode CheckAgainstFGMRES(const char solver[], PetscInt m, PetscB
   PetscCall(ModelSetRandom(system.b, 1));
   for (int i = 1; i < 40; i++) {
     char     options[64];
-    PetscInt ours, theirs;
+    PetscInt ours, both, theirs;
     Outcome  o, rival;
 
     PetscCall(PetscSNPrintf(options, sizeof(options), "-ksp_rtol %g", pow(0.6, i)));
     PetscCall(Count(&system, KSPFGMRES, options, &theirs, &rival));
     if (rival.iterations > 30) break;
     longest = rival.iterations;
+    PetscCall(Count(&system, solver, options, &both, &o));
+    PetscCall(PetscStrlcat(options, " -ksp_pc_side right", sizeof(options)));
     PetscCall(Count(&system, solver, options, &ours, &o));
+    Expect(both <= ours + 1, "%s: the second norm makes %d applications of %d", solver, (int)both, (int)ours);
     Expect(Claimed(&o) && (dear || longest < 10 ? ours <= theirs && o.products <= longest + 1 : 4 * o.products <= 5 * longest),
            "%s: %d applications and %d products, where fgmres takes %d steps", solver, (int)ours, (int)o.products, (int)longest);
   }

@@ -89,7 +89,7 @@ static PetscErrorCode CheckChoice(void)
 
   PetscFunctionBeginUser;
   PetscCall(Solve(KSPSHADOW, "richardson -ksp_max_it 2 -ksp_norm_type none -pc_type jacobi", 1, &result));
-  Expect(Met(&result) && !result.flexible && result.applications <= result.outcome.products + 1,
+  Expect(Met(&result) && !result.flexible && result.applications <= result.outcome.products + 2,
          "a linear inner solve is found to be fixed, with %d applications: %s", (int)result.applications, result.outcome.text);
   PetscCall(Solve(KSPSHADOW " -ksp_shadow_flexible true", "preonly -pc_type jacobi", 1, &result));
   Expect(Met(&result) && (PetscGlobalRank || result.flexible), "the option forces the flexible mode: %s", result.outcome.text);

@@ -220,11 +220,19 @@ static PetscErrorCode CheckDiagnosis(const Solver *solver)
   PetscCall(ExpectDiagnosis(solver, &system, system.A, "-ksp_max_it 3", KSP_DIVERGED_ITS, "iteration limit"));
   PetscCall(ExpectDiagnosis(solver, &system, system.A, "-ksp_rtol 1e-20", KSP_CONVERGED_STEP_LENGTH, "rounding error"));
 
-  /* Stalled and small, but far above the rounding error: that is no floor */
+  /* An operator's noise is a floor too, unless it leaves no digit */
   probe.A = system.A;
   PetscCall(ProbeCreateMat(&probe, &noisy));
-  PetscCall(ExpectDiagnosis(solver, &system, noisy, "-ksp_rtol 1e-12", KSP_DIVERGED_BREAKDOWN, "restarts did not"));
+  PetscCall(ExpectDiagnosis(solver, &system, noisy, "-ksp_rtol 1e-12", KSP_CONVERGED_STEP_LENGTH, "noise"));
   PetscCall(ExpectDiagnosis(solver, &system, noisy, "-ksp_shadow_max_restarts 0", KSP_DIVERGED_BREAKDOWN, "does not follow"));
+  Outcome o;
+  KSP     ksp;
+
+  probe.noise = 1;
+  PetscCall(CreateSolver(noisy, solver->name, "-ksp_max_it 300", &ksp));
+  PetscCall(SolveWith(ksp, &system, &o));
+  Expect(o.reason < 0, "%s fails if the noise is as large as the product: %s", solver->name, o.text);
+  PetscCall(KSPDestroy(&ksp));
   PetscCall(MatDestroy(&noisy));
 
   PetscCall(MatZeroEntries(system.A));

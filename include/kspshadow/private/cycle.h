@@ -69,6 +69,7 @@ PetscErrorCode CycleRaise(Cycle *, PetscBool toMinimise);
 /* ahead.c */
 PetscBool      CycleWillLookAhead(const Cycle *);
 PetscBool      CycleWantsRenewal(const Cycle *);
+PetscErrorCode CycleCheckFall(Cycle *, PetscReal before);
 PetscErrorCode CycleLookAhead(Cycle *);
 
 /* biorthogonal.c */

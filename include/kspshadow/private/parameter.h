@@ -20,6 +20,7 @@ typedef struct {
   ParameterKind      kind;
   PetscBool          common;       /* it lies in the frame's Settings, and not in the method's context */
   size_t             offset;       /* there */
+  size_t             givenOffset;  /* in the Settings, of a flag that tells a given value from the default; optional */
   PetscInt           least, most;  /* of a number; a real one has no upper bound if most is PETSC_MAX_INT */
   const char *const *names;        /* of an enumeration, as for PetscOptionsEnum() */
   PetscInt           bare;         /* the choice that its option means without a value */

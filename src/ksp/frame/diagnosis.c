@@ -16,7 +16,7 @@ static const Words words[] = {
     [CAUSE_SLIGHTLY_INCONSISTENT] = {"the system is singular and b is slightly inconsistent: the residual is about the least possible, and above the tolerance",
                                      MAKE_CONSISTENT},
     [CAUSE_INCONSISTENT]          = {"the system is singular and b is inconsistent: much of it lies outside the range of the operator", MAKE_CONSISTENT},
-    [CAUSE_FLOOR]                 = {"the tolerance is below the rounding error of b - Ax, which the residual has reached",
+    [CAUSE_FLOOR]                 = {"the tolerance is below the rounding error of b - Ax or the noise of the operator, which the residual has reached",
                                      "loosen -ksp_rtol or -ksp_atol, or scale the system better; more iterations cannot help"},
     [CAUSE_ITERATION_LIMIT]       = {"the iteration limit was reached", "raise -ksp_max_it or use a stronger preconditioner"},
     [CAUSE_DIVERGENCE]            = {"the residual grew past the divergence tolerance", NULL},
@@ -44,11 +44,20 @@ static const char *Advise(const Ending *ending)
   return "use -ksp_type " KSPSHADOW " or a stronger preconditioner, and check that the system has a solution";
 }
 
+static PetscBool BlamesPreconditioner(const Ending *ending)
+{
+  const Cause cause = ending->cause;
+
+  return (PetscBool)(ending->preconditioned && !ending->outOfRestarts &&
+                     (cause == CAUSE_ITERATION_LIMIT || cause == CAUSE_DIVERGENCE || cause == CAUSE_PC_FAILED || cause >= CAUSE_BREAKDOWN));
+}
+
 PetscErrorCode Diagnose(KSP ksp, const Ending *ending, Diagnosis *diagnosis)
 {
   PetscFunctionBegin;
-  diagnosis->advice = Advise(ending);
   if (ending->cause == CAUSE_NONE) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSNPrintf(diagnosis->advice, sizeof(diagnosis->advice), "%s%s", Advise(ending),
+                          BlamesPreconditioner(ending) ? "; try -pc_type none too, since an unstable preconditioner is worse than none" : ""));
   PetscCall(
       PetscSNPrintf(diagnosis->cause, sizeof(diagnosis->cause), "%s%s", words[ending->cause].cause, ending->cause == CAUSE_BREAKDOWN ? ending->vanished : ""));
   PetscCall(PetscInfo(ksp, "Stopped because %s. True residual %g after %" PetscInt_FMT " restarts. To try next: %s\n", diagnosis->cause,

@@ -29,13 +29,13 @@ typedef struct {
   const char *vanished;      /* in a breakdown */
   PetscBool   outOfRestarts; /* while they were still lowering the residual */
   PetscBool   adaptive;      /* the type is the automatic one */
+  PetscBool   preconditioned;
   PetscInt    products, restarts;
   PetscReal   initialNorm, trueNorm; /* the second is negative if unknown */
 } Ending;
 
 typedef struct {
-  char        cause[256];
-  const char *advice;
+  char cause[256], advice[384];
 } Diagnosis;
 
 PetscErrorCode Diagnose(KSP, const Ending *, Diagnosis *);

@@ -53,14 +53,14 @@ static PetscErrorCode SampleRows(Mat A, PetscReal sizes[])
 }
 
 /* Gathers the samples of all ranks, and gives their lower quartile, which holds while up to three in four are penalised */
-static PetscErrorCode LowerQuartile(KSP ksp, PetscReal sizes[], PetscBool ofNonzeros, PetscReal *quartile)
+static PetscErrorCode LowerQuartile(KSP ksp, PetscReal sizes[], PetscReal *quartile)
 {
   PetscInt first = 0;
 
   PetscFunctionBegin;
   PetscCallMPI(MPIU_Allreduce(MPI_IN_PLACE, sizes, SAMPLES, MPIU_REAL, MPIU_SUM, PetscObjectComm((PetscObject)ksp)));
   PetscCall(PetscSortReal(SAMPLES, sizes));
-  while (ofNonzeros && first < SAMPLES - 1 && sizes[first] == 0) first++;
+  while (first < SAMPLES - 1 && sizes[first] == 0) first++;
   *quartile = sizes[first + (SAMPLES - 1 - first) / 4];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -74,34 +74,31 @@ typedef enum {
 /* Other kinds of matrix may offer a diagonal and then fail to form it, when a part of them has none */
 static PetscErrorCode WhatIsShown(Mat A, Shown *shown)
 {
-  PetscBool rows, diagonal;
+  PetscBool     rows, diagonal;
+  MatFactorType factor;
 
   PetscFunctionBegin;
+  PetscCall(MatGetFactorType(A, &factor));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)A, &rows, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, ""));
   PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)A, &diagonal, MATSEQAIJ, MATMPIAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQSELL, MATMPISELL, MATSEQDENSE,
                                           MATMPIDENSE, MATIS, ""));
-  *shown = rows ? SHOWS_ROWS : diagonal ? SHOWS_DIAGONAL : SHOWS_NOTHING;
+  *shown = factor != MAT_FACTOR_NONE ? SHOWS_NOTHING : rows ? SHOWS_ROWS : diagonal ? SHOWS_DIAGONAL : SHOWS_NOTHING;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode MeasureRowSize(Dominance *dominance, KSP ksp)
 {
-  PetscReal        sizes[SAMPLES];
-  PetscObjectState state;
-  Shown            shown, other;
-  Mat              A, P;
-  Vec              diagonal;
+  PetscReal sizes[SAMPLES];
+  Shown     shown, other;
+  Mat       A, P;
+  Vec       diagonal;
 
   PetscFunctionBegin;
   PetscCall(PCGetOperators(ksp->pc, &A, &P));
   PetscCall(WhatIsShown(A, &shown));
   PetscCall(WhatIsShown(P, &other));
   if (other > shown) A = P;
-  shown = PetscMax(shown, other);
-  PetscCall(PetscObjectStateGet((PetscObject)A, &state));
-  if (dominance->id == ((PetscObject)A)->id && dominance->state == state) PetscFunctionReturn(PETSC_SUCCESS);
-  dominance->id      = ((PetscObject)A)->id;
-  dominance->state   = state;
+  shown              = PetscMax(shown, other);
   dominance->rowSize = 0;
   if (shown == SHOWS_NOTHING) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(sizes, SAMPLES));
@@ -112,42 +109,18 @@ static PetscErrorCode MeasureRowSize(Dominance *dominance, KSP ksp)
     PetscCall(SampleEntries(diagonal, sizes));
     PetscCall(VecDestroy(&diagonal));
   }
-  PetscCall(LowerQuartile(ksp, sizes, PETSC_TRUE, &dominance->rowSize));
+  PetscCall(LowerQuartile(ksp, sizes, &dominance->rowSize));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether a good part of the entries of b is negligible beside the rest */
-static PetscErrorCode IsConcentrated(KSP ksp, PetscReal bnorm, PetscBool *concentrated)
+/* At the end of a solve */
+PetscErrorCode DominanceFind(Dominance *dominance, const Operator *op, PetscReal bnorm, PetscReal xnorm, PetscBool *found)
 {
-  PetscReal sizes[SAMPLES] = {0}, ordinary;
-  PetscInt  size;
-
   PetscFunctionBegin;
-  PetscCall(VecGetSize(ksp->vec_rhs, &size));
-  PetscCall(SampleEntries(ksp->vec_rhs, sizes));
-  PetscCall(LowerQuartile(ksp, sizes, PETSC_FALSE, &ordinary));
-  *concentrated = (PetscBool)(DOMINANT * ordinary * PetscSqrtReal((PetscReal)size) < bnorm);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* At the end of a solve. A preconditioner removes the residual of dominant rows almost at once, so such a solve has a sudden start. */
-PetscErrorCode DominanceFind(Dominance *dominance, KSP ksp, PetscReal bnorm, PetscReal xnorm, PetscBool sudden, DominanceFinding *finding)
-{
-  PetscBool concentrated = PETSC_FALSE;
-
-  PetscFunctionBegin;
-  *finding = DOMINANCE_NONE;
+  *found = PETSC_FALSE;
   if (!(xnorm > 0)) PetscFunctionReturn(PETSC_SUCCESS);
-  dominance->ratio = bnorm / xnorm;
-  PetscCall(MeasureRowSize(dominance, ksp));
-  if (dominance->rowSize > 0 && dominance->ratio / DOMINANT > dominance->rowSize) *finding = DOMINANCE_SEEN;
-  if (dominance->rowSize == 0 && sudden && dominance->ratio / DOMINANT > dominance->cleared) PetscCall(IsConcentrated(ksp, bnorm, &concentrated));
-  if (concentrated) *finding = DOMINANCE_POSSIBLE;
+  if (dominance->version != op->changes.versions.matrices) PetscCall(MeasureRowSize(dominance, op->ksp));
+  dominance->version = op->changes.versions.matrices;
+  *found             = (PetscBool)(dominance->rowSize > 0 && bnorm / xnorm / DOMINANT > dominance->rowSize);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The preconditioned residual was small too, so later solves like this one need no check */
-void DominanceClear(Dominance *dominance)
-{
-  dominance->cleared = dominance->ratio;
 }

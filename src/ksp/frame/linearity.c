@@ -1,23 +1,15 @@
-#include <petsc/private/pcimpl.h>
 #include "linearity.h"
 #include "scaling.h"
 
-SetUp SetUpOf(PC pc)
-{
-  return (SetUp){.pc = ((PetscObject)pc)->id, .matrix = ((PetscObject)pc->pmat)->id, .state = pc->matstate, .type = (const void *)pc->ops->apply};
-}
-
-PetscBool SetUpsAgree(SetUp a, SetUp b)
-{
-  return (PetscBool)(a.pc == b.pc && a.matrix == b.matrix && a.state == b.state && a.type == b.type);
-}
-
+/* Once the changes are counted */
 void LinearityBeginSolve(Linearity *linearity, Operator *op)
 {
-  const SetUp setUp = SetUpOf(op->ksp->pc);
+  const Versions now = op->changes.versions;
 
-  if (!SetUpsAgree(setUp, linearity->setUp)) *linearity = (Linearity){.setUp = setUp};
-  linearity->op = op;
+  if (now.kinds != linearity->versions.kinds) linearity->wasFixed = PETSC_FALSE;
+  if (now.setUps != linearity->versions.setUps) linearity->checked = linearity->varies = PETSC_FALSE;
+  linearity->versions = now;
+  linearity->op       = op;
   if (op->cost.opaque) LinearityDoubt(linearity);
 }
 
@@ -43,9 +35,10 @@ static PetscErrorCode Compare(Linearity *linearity, Vec sum)
   PetscCall(SweepAdd(op->sweep, sum, {-1, op->scratch}));
   PetscCall(SafeNorm(op->sweep, op->scratch, &norm, &scale));
   PetscCall(SafeNorm(op->sweep, sum, &error, &errorScale));
-  error              = (error / errorScale) / (norm / scale);
-  linearity->checked = PETSC_TRUE;
-  linearity->varies  = (PetscBool)(error > PetscPowReal(PETSC_MACHINE_EPSILON, (PetscReal)2 / 3));
+  error               = (error / errorScale) / (norm / scale);
+  linearity->checked  = PETSC_TRUE;
+  linearity->varies   = (PetscBool)(error > PetscPowReal(PETSC_MACHINE_EPSILON, (PetscReal)2 / 3));
+  linearity->wasFixed = (PetscBool)!linearity->varies;
   PetscCall(PetscInfo(op->ksp, "The preconditioner %s: it departs from linearity by %.1e\n", linearity->varies ? "varies" : "is fixed", (double)error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,20 +4,11 @@
 
 #include "operator.h"
 
-/* Differs after each new set-up of the preconditioner, on all ranks alike */
-typedef struct {
-  PetscObjectId    pc, matrix;
-  PetscObjectState state;
-  const void      *type;
-} SetUp;
-
-SetUp     SetUpOf(PC);
-PetscBool SetUpsAgree(SetUp, SetUp);
-
 typedef struct {
   Operator *op;
-  SetUp     setUp;
+  Versions  versions;
   PetscBool checked, varies; /* in this set-up */
+  PetscBool wasFixed;        /* in the last set-up of this kind of PC that was checked */
 } Linearity;
 
 void           LinearityBeginSolve(Linearity *, Operator *);

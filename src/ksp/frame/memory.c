@@ -47,54 +47,32 @@ PetscErrorCode MemoryReset(Memory *memory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Sign(const Operator *op, const Settings *settings, Signature *signature)
-{
-  MatNullSpace nullSpace;
-
-  PetscFunctionBegin;
-  *signature        = (Signature){.setUp      = SetUpOf(op->ksp->pc),
-                                  .side       = op->ksp->pc_side,
-                                  .transposed = op->ksp->transpose_solve,
-                                  .seed       = settings->seed,
-                                  .space      = (PetscInt)settings->space};
-  signature->matrix = ((PetscObject)op->A)->id;
-  signature->state  = ((PetscObject)op->A)->state;
-  PetscCall(MatGetNullSpace(op->A, &nullSpace));
-  if (nullSpace) signature->nullSpace = ((PetscObject)nullSpace)->id;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Whether what was kept under one signature is of any use under the other */
 static PetscBool AreAkin(const Signature *a, const Signature *b)
 {
-  return (PetscBool)(a->side == b->side && a->transposed == b->transposed && a->seed == b->seed && a->space == b->space);
+  return (PetscBool)(a->on == b->on && a->left == b->left && a->transposed == b->transposed && a->seed == b->seed && a->space == b->space);
 }
 
-/* One solve in the other direction leaves the memory alone. Whether B has changed travels with the next reduction, so that all ranks agree. */
-PetscErrorCode MemoryBeginSolve(Memory *memory, Operator *op, Pool *pool, const Settings *settings)
+/*
+  One solve in the other direction leaves the memory alone. Inside a preconditioner it is off unless asked for: an inexact solve that depends
+  on those before is another operator each time, which the outer solver may not bear.
+*/
+PetscErrorCode MemoryBeginSolve(Memory *memory, Operator *op, Pool *pool, const Settings *settings, PetscBool left)
 {
   const Signature *last = &memory->signature;
-  Signature        now;
+  const Signature  now  = {PETSC_TRUE, left, op->ksp->transpose_solve, settings->seed, (PetscInt)settings->space};
 
   PetscFunctionBegin;
-  if (memory->changes != (PetscScalar)0) memory->suspect = PETSC_TRUE; /* the last solve may have had no run */
-  memory->op      = op;
-  memory->pool    = pool;
-  memory->use     = (Use){.aid = KEPT_KINDS};
-  memory->changes = 0;
-  memory->on      = PETSC_FALSE;
-  if (!settings->recycle || op->ksp->normtype == KSP_NORM_NONE) PetscFunctionReturn(last->matrix ? MemoryReset(memory) : PETSC_SUCCESS);
+  memory->op   = op;
+  memory->pool = pool;
+  memory->use  = (Use){.aid = KEPT_KINDS};
+  memory->on   = PETSC_FALSE;
+  if (!settings->recycle || (op->inner && !settings->recycleGiven) || op->ksp->normtype == KSP_NORM_NONE)
+    PetscFunctionReturn(last->on ? MemoryReset(memory) : PETSC_SUCCESS);
 
-  PetscCall(Sign(op, settings, &now));
   memory->detours = memory->solves && now.transposed != last->transposed ? memory->detours + 1 : 0;
   if (memory->detours == 1) PetscFunctionReturn(MemoryShelve(memory, KEPT_PAIRS, 0));
   if (!AreAkin(&now, last)) PetscCall(MemoryReset(memory));
-  if (memory->solves) {
-    const PetscBool same =
-        (PetscBool)(now.matrix == last->matrix && now.state == last->state && SetUpsAgree(now.setUp, last->setUp) && now.nullSpace == last->nullSpace);
-
-    PetscCall(SweepTally(op->sweep, same ? 0 : 1, &memory->changes));
-  }
   memory->signature = now;
   memory->on        = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -103,13 +81,14 @@ PetscErrorCode MemoryBeginSolve(Memory *memory, Operator *op, Pool *pool, const 
 /* Before the first run */
 PetscErrorCode MemoryReview(Memory *memory, const Residual *residual)
 {
-  Shelf *const shelves = memory->shelves;
+  Shelf *const   shelves = memory->shelves;
+  const Versions now     = memory->op->changes.versions;
 
   PetscFunctionBegin;
-  if (memory->changes != (PetscScalar)0) memory->suspect = PETSC_TRUE;
-  memory->changes = 0;
+  if (memory->on && memory->solves && (now.matrices != memory->versions.matrices || now.setUps != memory->versions.setUps)) memory->suspect = PETSC_TRUE;
+  if (memory->on) memory->versions = now;
   if (residual->scale != 1) memory->on = PETSC_FALSE; /* inner products with kept vectors could overflow */
-  if (!memory->on || memory->suspect || memory->op->cost.shellMatrix) PetscCall(MemoryShelve(memory, KEPT_PAIRS, 0));
+  if (!memory->on || memory->suspect || !memory->op->stored) PetscCall(MemoryShelve(memory, KEPT_PAIRS, 0));
   if (shelves[KEPT_LESSON].count) {
     const Shelf old = shelves[KEPT_CORRECTION];
 

@@ -3,7 +3,6 @@
 #define KSPSHADOW_MEMORY_H
 
 #include "guess.h"
-#include "linearity.h"
 #include "residual.h"
 #include "settings.h"
 #include "watch.h"
@@ -11,15 +10,10 @@
 /* The kinds that change how a run converges. A solve uses at most one. */
 #define AIDS (KEPT_PAIRS + 1)
 
-/* What B is made of, and what a kept vector means */
+/* What a kept vector means */
 typedef struct {
-  PetscObjectId    matrix;
-  PetscObjectState state;
-  SetUp            setUp;
-  PCSide           side;
-  PetscBool        transposed;
-  PetscObjectId    nullSpace;
-  PetscInt         seed, space;
+  PetscBool on, left, transposed;
+  PetscInt  seed, space;
 } Signature;
 
 /* Of one solve */
@@ -42,14 +36,14 @@ typedef struct {
   Shelf     shelves[KEPT_KINDS];
   Guess     guess;
 
-  PetscBool   on;     /* this solve reads and writes it */
-  PetscInt    solves; /* that it has learned from */
-  Signature   signature;
-  PetscScalar changes; /* the ranks that see another signature */
-  PetscBool   suspect; /* B may have changed since the last solve that had a run */
-  PetscInt    wait;    /* solves that B must stay the same before it counts as steady */
-  PetscInt    upsets;  /* how often a steady B has changed */
-  PetscInt    detours; /* solves in a row in the other direction, transposed or not */
+  PetscBool on;     /* this solve reads and writes it */
+  PetscInt  solves; /* that it has learned from */
+  Signature signature;
+  Versions  versions; /* of B in the last solve that had a run */
+  PetscBool suspect;  /* B may have changed since the last solve that had a run */
+  PetscInt  wait;     /* solves that B must stay the same before it counts as steady */
+  PetscInt  upsets;   /* how often a steady B has changed */
+  PetscInt  detours;  /* solves in a row in the other direction, transposed or not */
 
   Effort    plain; /* of the solves without an aid, from where the guess left them */
   Probation probations[AIDS];
@@ -59,7 +53,7 @@ typedef struct {
   Use       use;
 } Memory;
 
-PetscErrorCode MemoryBeginSolve(Memory *, Operator *, Pool *, const Settings *);
+PetscErrorCode MemoryBeginSolve(Memory *, Operator *, Pool *, const Settings *, PetscBool left);
 PetscErrorCode MemoryReview(Memory *, const Residual *);
 PetscErrorCode MemoryShelve(Memory *, Kept, PetscInt count);
 PetscErrorCode MemoryNoteChange(Memory *);

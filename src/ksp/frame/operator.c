@@ -1,6 +1,12 @@
 #include "operator.h"
 #include "scaling.h"
 
+/* What is left of an image is mostly noise if it is under so many times its rounding error */
+#define DROWNED 1000
+
+/* The left is preferred if B magnifies the first residual so many times more on the right */
+#define LOPSIDED 1000
+
 #define NO_ADJOINT \
   "KSP type %s needs the transpose of the %s, and has none. Use a transpose-free type, such as " KSPSHADOW ", " KSPSHADOW_QMRCGSTAB " or " KSPSHADOW_CSCGSTAB
 
@@ -18,22 +24,45 @@ static PetscErrorCode CheckAdjoint(const Operator *op)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Before 3.20 PETSc does not say, and only the prefix that a preconditioner gives to its solvers tells */
+static PetscErrorCode IsInner(KSP ksp, PetscBool *inner)
+{
+  static const char *const parts[] = {"fieldsplit_", "sub_", "mg_levels_", "mg_coarse_", "ksp_",       "redundant_",   "telescope_",
+                                      "galerkin_",   "lsc_", "pc_bddc_",   "pc_hpddm_",  "deflation_", "redistribute_"};
+  const char *const        prefix  = ((PetscObject)ksp)->prefix;
+  PetscInt                 level   = 0;
+
+  PetscFunctionBegin;
+#if HAS_NEST_LEVEL
+  PetscCall(KSPGetNestLevel(ksp, &level));
+#endif
+  *inner = (PetscBool)(level > 0);
+  for (size_t i = 0; prefix && ((PetscObject)ksp)->tablevel > 0 && i < PETSC_STATIC_ARRAY_LENGTH(parts); i++)
+    if (strstr(prefix, parts[i])) *inner = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* At the start of each solve, since PETSc may have swapped the operator */
-PetscErrorCode OperatorInspect(Operator *op, KSP ksp, PetscBool needsTranspose)
+PetscErrorCode OperatorInspect(Operator *op, KSP ksp, PetscBool needsTranspose, PetscBool verifying)
 {
   MatNullSpace nullSpace, transposeNullSpace;
   PetscBool    scaled, identity;
 
   PetscFunctionBegin;
-  op->ksp        = ksp;
-  op->products   = 0;
-  op->gauged     = PETSC_FALSE;
-  op->scale      = 1;
-  op->correction = NULL;
+  op->ksp      = ksp;
+  op->products = op->steps = 0;
+  op->firstGain            = 0;
+  op->turned               = PETSC_FALSE;
+  op->gauged               = PETSC_FALSE;
+  op->scale                = 1;
+  op->correction           = NULL;
   PetscCall(PCGetDiagonalScale(ksp->pc, &scaled));
   PetscCheck(!scaled, PetscObjectComm((PetscObject)ksp), PETSC_ERR_SUP, "KSP type %s does not support PCSetDiagonalScale()", ((PetscObject)ksp)->type_name);
   PetscCall(PCGetOperators(ksp->pc, &op->A, NULL));
   PetscCall(PetscObjectTypeCompare((PetscObject)op->A, MATMFFD, &op->differenced));
+  PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)op->A, &op->stored, MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQSELL,
+                                          MATMPISELL, MATSEQDENSE, MATMPIDENSE, MATIS, ""));
+  PetscCall(IsInner(ksp, &op->inner));
   if (needsTranspose) PetscCall(CheckAdjoint(op));
 
   /* On the left even PCNONE does something: it projects out the null space */
@@ -42,7 +71,10 @@ PetscErrorCode OperatorInspect(Operator *op, KSP ksp, PetscBool needsTranspose)
   PetscCall(MatGetTransposeNullSpace(op->A, &transposeNullSpace));
   op->left      = (PetscBool)(ksp->pc_side == PC_LEFT && (!identity || nullSpace || transposeNullSpace));
   op->right     = (PetscBool)(ksp->pc_side == PC_RIGHT && !identity);
-  op->projected = NULL;
+  op->unchosen  = (PetscBool)(op->right && verifying && ksp->pc_side_set == PC_SIDE_DEFAULT && ksp->normtype_set == KSP_NORM_DEFAULT);
+  op->wantsGain = PETSC_TRUE;
+  op->lopsided  = PETSC_FALSE;
+  op->projected = op->suspended = NULL;
   if (ksp->pc_side == PC_RIGHT && !(nullSpace && transposeNullSpace)) op->projected = ksp->transpose_solve ? transposeNullSpace : nullSpace;
   PetscCall(CostBeginSolve(&op->cost, op->A, (PetscBool)!identity));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -68,20 +100,40 @@ void OperatorSetDegree(Operator *op, PetscInt degree)
 void OperatorSetCorrection(Operator *op, const Shelf *correction)
 {
   op->correction = correction;
+  if (correction) OperatorSkipGain(op);
 }
 
 /* For a run that goes on from vectors of an earlier solve, which were made at scale 1 */
 void OperatorKeepScale(Operator *op)
 {
   op->gauged = PETSC_TRUE;
+  OperatorSkipGain(op);
 }
 
-/* Between two runs, moves a right preconditioner to the left */
-void OperatorTurnLeft(Operator *op)
+/* The first product will not be with the first residual */
+void OperatorSkipGain(Operator *op)
 {
-  op->left  = PETSC_TRUE;
-  op->right = op->gauged = PETSC_FALSE;
-  op->scale              = 1;
+  op->wantsGain = PETSC_FALSE;
+}
+
+/* Between two runs, moves M from the right to the left, or back. On the left the null space is taken out of what M gives, as in PETSc. */
+PetscErrorCode OperatorTurn(Operator *op)
+{
+  PetscFunctionBegin;
+  op->left = op->turned = op->right;
+  op->right             = (PetscBool)!op->left;
+  op->gauged = op->lopsided = PETSC_FALSE;
+  op->scale                 = 1;
+  op->suspended             = NULL;
+  PetscCall(op->ksp->transpose_solve ? MatGetTransposeNullSpace(op->A, &op->projected) : MatGetNullSpace(op->A, &op->projected));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Between two runs. Without the projection the solve has stalled, so b may be inconsistent. */
+void OperatorResumeProjection(Operator *op)
+{
+  op->projected = op->suspended;
+  op->suspended = NULL;
 }
 
 void OperatorReset(Operator *op)
@@ -124,7 +176,7 @@ PetscErrorCode OperatorUnwind(Operator *op, Vec y, Vec *x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc projects out a null space only on the left */
+/* PETSc projects out a null space only on the left. A singular M makes that part so large that one pass leaves its rounding error. */
 PetscErrorCode OperatorRemoveNullSpace(Operator *op, Vec correction)
 {
   MatNullSpace nullSpace;
@@ -133,7 +185,7 @@ PetscErrorCode OperatorRemoveNullSpace(Operator *op, Vec correction)
   PetscCall(op->ksp->transpose_solve ? MatGetTransposeNullSpace(op->A, &nullSpace) : MatGetNullSpace(op->A, &nullSpace));
   if (!nullSpace || op->ksp->pc_side != PC_RIGHT) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SweepRun(op->sweep));
-  PetscCall(MatNullSpaceRemove(nullSpace, correction));
+  for (int pass = 0; pass < 2; pass++) PetscCall(MatNullSpaceRemove(nullSpace, correction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -181,20 +233,77 @@ static PetscErrorCode Apply(Operator *op, Vec v, Vec image, Vec Bv)
 }
 
 /*
-  A right preconditioner leaves M K v in image, which may be the scratch vector.
-  The first product of a solve is with the residual, of norm rnorm. It shows whether the powers of B would overflow.
+  If A and its transpose have different null spaces, the projection takes a vector out of the range of A. An M that is singular to rounding
+  then blows it up along the null space, and the rest drowns. With such an M the projection is suspended.
 */
-PetscErrorCode OperatorMult(Operator *op, Vec v, Vec image, Vec Bv, PetscReal rnorm, PetscBool *nonfinite)
+static PetscErrorCode CleanImage(Operator *op, Vec image, PetscBool *drowned)
+{
+  PetscReal whole, rest;
+
+  PetscFunctionBegin;
+  PetscCall(VecNorm(image, NORM_2, &whole));
+  PetscCall(OperatorRemoveNullSpace(op, image));
+  PetscCall(VecNorm(image, NORM_2, &rest));
+  *drowned = (PetscBool)(rest < DROWNED * PETSC_MACHINE_EPSILON * whole);
+  if (!*drowned) PetscFunctionReturn(PETSC_SUCCESS);
+  op->suspended = op->projected;
+  op->projected = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*
+  A M and M A have the same eigenvalues, but where b lies in rows far smaller than the rest, A M magnifies it by their ratio, and the methods
+  labour or fail. An unstable M magnifies on both sides. It spends an application, and overwrites the scratch vector.
+*/
+static PetscErrorCode CompareSides(Operator *op, Vec Bv, PetscReal growth, PetscReal imageNorm)
+{
+  PetscReal norm, scale;
+
+  PetscFunctionBegin;
+  PetscCall(OperatorApplyPC(op, Bv, op->scratch));
+  PetscCall(SafeNorm(op->sweep, op->scratch, &norm, &scale));
+  op->lopsided = (PetscBool)(LOPSIDED * (norm / scale / op->scale / imageNorm) < growth);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The first product of a solve is with the residual, of norm rnorm. It shows whether the powers of B would overflow, and what M does to r. */
+static PetscErrorCode Gauge(Operator *op, Vec v, Vec image, Vec Bv, PetscReal rnorm, Upset *upset)
+{
+  const PetscBool measures = (PetscBool)(op->unchosen && op->right && op->steps == 1);
+  PetscReal       vnorm = 0, imageNorm = 0;
+  PetscBool       drowned = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (op->right && op->projected && op->steps == 1) PetscCall(CleanImage(op, image, &drowned));
+  else if (measures) PetscCall(OperatorRemoveNullSpace(op, image));
+  if (drowned) {
+    *upset = UPSET_REDEFINED;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (measures) {
+    PetscCall(SweepNorm(op->sweep, v, &vnorm));
+    PetscCall(SweepNorm(op->sweep, image, &imageNorm));
+  }
+  PetscCall(Normalise(op->sweep, Bv, op->degree, &rnorm, &op->scale));
+  CostUpdate(&op->cost);
+  op->gauged = PETSC_TRUE;
+  if (PetscIsInfOrNanReal(rnorm)) *upset = UPSET_NONFINITE;
+  if (*upset || !NormIsInRange(vnorm) || !NormIsInRange(imageNorm)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (op->wantsGain) op->firstGain = imageNorm / vnorm;
+  if (rnorm > LOPSIDED * vnorm) PetscCall(CompareSides(op, Bv, rnorm / vnorm, imageNorm));
+  if (op->lopsided) *upset = UPSET_REDEFINED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A right preconditioner leaves M K v in image, which may be the scratch vector */
+PetscErrorCode OperatorMult(Operator *op, Vec v, Vec image, Vec Bv, PetscReal rnorm, Upset *upset)
 {
   PetscFunctionBegin;
-  *nonfinite = PETSC_FALSE;
+  *upset = UPSET_NONE;
+  op->steps++;
   PetscCall(Apply(op, v, image, Bv));
-  if (!op->gauged) {
-    PetscCall(Normalise(op->sweep, Bv, op->degree, &rnorm, &op->scale));
-    CostUpdate(&op->cost);
-    op->gauged = PETSC_TRUE;
-    *nonfinite = PetscIsInfOrNanReal(rnorm);
-  } else if (op->scale != 1) PetscCall(SweepSet(op->sweep, Bv, {op->scale, Bv}));
+  if (!op->gauged) PetscCall(Gauge(op, v, image, Bv, rnorm, upset));
+  else if (op->scale != 1) PetscCall(SweepSet(op->sweep, Bv, {op->scale, Bv}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

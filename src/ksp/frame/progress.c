@@ -1,12 +1,8 @@
 #include "progress.h"
-#include "scaling.h"
-
-/* A consistent b leaves a residual whose part outside the null space is at least this share, unless the two null spaces are nearly orthogonal */
-#define INCONSISTENT 1e-4
 
 static PetscReal TrueNorm(const Progress *progress)
 {
-  return progress->solution->residual->norms.tested;
+  return NormsWorst(progress->solution->residual->norms);
 }
 
 static PetscReal OwnNorm(const Progress *progress)
@@ -26,17 +22,24 @@ static PetscReal NoiseLevel(const Progress *progress)
   return progress->solution->residual->op->differenced ? PETSC_SQRT_MACHINE_EPSILON : 32 * PETSC_MACHINE_EPSILON;
 }
 
-void ProgressPrepare(Progress *progress, const Settings *settings, Solution *solution)
+/* The run aims so many times lower than the target */
+static PetscReal Margin(const Progress *progress)
+{
+  return PetscMax(progress->margin, progress->shortfall);
+}
+
+void ProgressPrepare(Progress *progress, const Settings *settings, Solution *solution, Stopping *stop)
 {
   const Operator *op = solution->residual->op;
 
-  *progress = (Progress){.ksp = op->ksp, .settings = settings, .sweep = op->sweep, .solution = solution, .excess = 1, .sudden = PETSC_TRUE};
+  *progress = (Progress){.ksp = op->ksp, .settings = settings, .sweep = op->sweep, .solution = solution, .stop = stop, .excess = 1, .shortfall = 1};
 }
 
-/* After the operator was turned. A digit more makes x about as accurate as that of GMRES, whose last step often overshoots. */
+/* After the operator was turned. On the left the run aims at the tolerance itself, as GMRES does. */
 void ProgressWeigh(Progress *progress)
 {
-  progress->excess = 10 * progress->solution->residual->weight;
+  progress->excess    = ResidualOwnWeight(progress->solution->residual);
+  progress->shortfall = 1;
 }
 
 /* A run starts from the true residual. Near the floor, where runs stall, new rounding errors will take up most of the tolerance. */
@@ -46,13 +49,13 @@ void ProgressStart(Progress *progress, PetscBool stalled)
   progress->margin                 = 1;
   progress->halt                   = HALT_NONE;
   progress->mark.open              = PETSC_FALSE;
-  progress->gap                    = stalled ? (PetscReal)0.9 * progress->target : 0;
+  progress->gap                    = stalled ? (PetscReal)0.9 * progress->stop->target : 0;
 }
 
 /* Only under a test whose tolerance the frame knows */
 void ProgressSetMargin(Progress *progress, PetscReal margin)
 {
-  if (progress->target > 0) progress->margin = margin;
+  if (progress->stop->target > 0) progress->margin = margin;
 }
 
 void ProgressHalt(Progress *progress, Halt halt, const char detail[])
@@ -61,71 +64,13 @@ void ProgressHalt(Progress *progress, Halt halt, const char detail[])
   progress->haltDetail = detail;
 }
 
-/* Calls the convergence test. Product methods come back from peaks far above PETSc's default dtol, so that one is replaced. */
-static PetscErrorCode Test(KSP ksp, PetscReal norm)
+/* Reports x as a new iteration */
+static PetscErrorCode ReportSolution(Progress *progress)
 {
-  const PetscBool lenient = (PetscBool)(ksp->divtol == DEFAULT_DIVERGENCE_TOLERANCE);
-  /* Not ksp->reason: once that is set, newer PETScs take x for the built solution, and a test may still ask for it */
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-
-  PetscFunctionBegin;
-  ksp->rnorm = ksp->normtype == KSP_NORM_NONE ? 0 : norm;
-  if (lenient) ksp->divtol = 1 / PETSC_MACHINE_EPSILON;
-  const PetscErrorCode error = (*ksp->converged)(ksp, ksp->its, ksp->rnorm, &reason, ksp->cnvP);
-  if (lenient) ksp->divtol = DEFAULT_DIVERGENCE_TOLERANCE;
-  PetscCall(error);
-  if (reason) ksp->reason = reason;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Report(Progress *progress, PetscReal norm)
-{
-  const KSP ksp = progress->ksp;
-
   PetscFunctionBegin;
   progress->unreported = PETSC_FALSE;
-  ksp->rnorm           = ksp->normtype == KSP_NORM_NONE ? 0 : norm;
-  PetscCall(KSPLogResidualHistory(ksp, ksp->rnorm));
-  PetscCall(KSPMonitor(ksp, ksp->its, ksp->rnorm));
-  PetscCall(Test(ksp, norm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* With a nonzero guess the default test takes the norm of b itself. Where the square leaves the range, its target would be Inf or too loose. */
-static PetscErrorCode MendTarget(Progress *progress)
-{
-  const KSP                     ksp  = progress->ksp;
-  const KSPConvergedDefaultCtx *test = ksp->cnvP;
-  PetscReal                     norm;
-
-  PetscFunctionBegin;
-  if (ksp->guess_zero || test->initialrtol || TrueNorm(progress) == 0 || NormIsInRange(ksp->rnorm0)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ResidualMeasureRhs(progress->solution->residual, progress->solution->iterate->y, &norm));
-  if (norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  ksp->rnorm0 = test->mininitialrtol ? PetscMin(norm, TrueNorm(progress)) : norm;
-  ksp->ttol   = PetscMax(ksp->rtol * ksp->rnorm0, ksp->abstol);
-  if (ClaimsTolerance(ksp->reason) && TrueNorm(progress) > ksp->ttol) ksp->reason = KSP_CONVERGED_ITERATING;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Iteration 0, which sets the target */
-PetscErrorCode ProgressReportFirst(Progress *progress)
-{
-  const KSP ksp = progress->ksp;
-
-  PetscFunctionBegin;
-  if (PetscIsInfOrNanReal(TrueNorm(progress))) {
-    PetscCall(KSPLogResidualHistory(ksp, TrueNorm(progress)));
-    PetscCall(KSPMonitor(ksp, 0, TrueNorm(progress)));
-    progress->halt = HALT_NONFINITE;
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(Report(progress, TrueNorm(progress)));
-  if (HasDefaultTest(ksp)) {
-    PetscCall(MendTarget(progress));
-    progress->target = ksp->ttol;
-  }
-  if (PetscIsInfOrNanReal(progress->target)) progress->halt = HALT_NONFINITE;
+  progress->ksp->its++;
+  PetscCall(StoppingJudge(progress->stop, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -144,38 +89,11 @@ PetscErrorCode ProgressCommit(Progress *progress, PetscBool measure, PetscBool *
 /* A run can break down on an iterate that is good enough */
 PetscErrorCode ProgressTestAfterRun(Progress *progress)
 {
-  const KSP ksp = progress->ksp;
-
   PetscFunctionBegin;
-  if (progress->unreported) {
-    ksp->its++;
-    PetscCall(Report(progress, TrueNorm(progress)));
-  } else if (ksp->its > 0 && TrueNorm(progress) <= progress->target) PetscCall(Test(ksp, TrueNorm(progress)));
-  if (!ksp->reason && ksp->its >= ksp->max_it) ksp->reason = KSP_DIVERGED_ITS;
+  if (progress->unreported) PetscCall(ReportSolution(progress));
+  else if (progress->ksp->its > 0 && TrueNorm(progress) <= progress->stop->target) PetscCall(StoppingJudge(progress->stop, PETSC_FALSE));
+  StoppingAtLimit(progress->stop);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Asks the test about x once more, with no new iteration, after the tested norm has changed */
-PetscErrorCode ProgressTestAgain(Progress *progress)
-{
-  const KSP ksp = progress->ksp;
-
-  PetscFunctionBegin;
-  ksp->reason = KSP_CONVERGED_ITERATING;
-  if (ksp->its > 0) PetscCall(Test(ksp, TrueNorm(progress)));
-  else if (TrueNorm(progress) <= progress->target) ksp->reason = KSP_CONVERGED_RTOL; /* at iteration 0 the test would set a new target */
-  if (ksp->reason < 0) ksp->reason = KSP_CONVERGED_ITERATING;
-  if (!ksp->reason && ksp->its >= ksp->max_it) ksp->reason = KSP_DIVERGED_ITS;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Whether the residual that a projected operator leaves out is all that keeps x from the tolerance, and further iterations do not lower it */
-PetscBool ProgressIsInconsistent(const Progress *progress, PetscBool stalled)
-{
-  const Residual *residual = progress->solution->residual;
-  const PetscReal own      = residual->weight > 0 ? residual->weight * OwnNorm(progress) : OwnNorm(progress);
-
-  return (PetscBool)(residual->op->projected && own < INCONSISTENT * TrueNorm(progress) && (stalled || own <= progress->target));
 }
 
 /* Whether the tested norm has a part that the method does not iterate on. Unless b is inconsistent, it falls with the rest. */
@@ -190,18 +108,36 @@ static void AimLower(Progress *progress)
 }
 
 /*
+  On the right, only the second norm has missed the tolerance. The two tend to fall together, so the run aims that much lower, as long as this
+  lowers the second norm and stays clear of rounding.
+*/
+static void ChaseSecond(Progress *progress, PetscReal gap)
+{
+  const Norms     norms = progress->solution->residual->norms;
+  const PetscReal aim   = norms.own * progress->stop->target / norms.second / 2;
+
+  if (aim < 2 * gap || aim < NoiseLevel(progress) * Unscaled(progress, progress->peak) || (progress->lastSecond > 0 && 2 * norms.second > progress->lastSecond))
+    progress->halt = HALT_DRIFT;
+  progress->shortfall  = progress->stop->target / (progress->excess * PetscMax(aim, PETSC_MACHINE_EPSILON * norms.own));
+  progress->lastSecond = norms.second;
+  progress->gap        = 0;
+}
+
+/*
   The true residual has missed the tolerance that the recurrence's residual met. If the gap between them leaves room, the run goes on,
   aiming that much lower; a restart would lose the Krylov space.
 */
 static PetscErrorCode GoOnOrRestart(Progress *progress, PetscReal recurrenceNorm)
 {
+  const Residual *residual = progress->solution->residual;
   const PetscReal norm = progress->excess * OwnNorm(progress), ratio = recurrenceNorm / norm, gap = norm * PetscSqrtReal(PetscMax(1 - ratio * ratio, 0));
 
   PetscFunctionBegin;
   progress->margin = 1;
-  if (TrueNorm(progress) <= progress->target) progress->target = 0; /* the test wants more iterations, so only it knows when to stop */
-  else if (ProgressIsInconsistent(progress, PETSC_FALSE) || !(gap < (PetscReal)0.8 * progress->target)) progress->halt = HALT_DRIFT;
-  else if (norm <= progress->target) AimLower(progress);
+  if (TrueNorm(progress) <= progress->stop->target) StoppingForgetTarget(progress->stop);
+  else if (residual->norms.tested <= progress->stop->target && !residual->op->turned) ChaseSecond(progress, PetscAbsReal(norm - recurrenceNorm));
+  else if (StoppingSeesInconsistency(progress->stop, PETSC_FALSE) || !(gap < (PetscReal)0.8 * progress->stop->target)) progress->halt = HALT_DRIFT;
+  else if (norm <= progress->stop->target) AimLower(progress);
   else progress->gap = gap;
   if (!progress->halt) PetscCall(SolutionResume(progress->solution, progress->rnorm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -215,8 +151,7 @@ static PetscErrorCode Verify(Progress *progress, PetscReal norm, PetscBool noise
   PetscFunctionBegin;
   PetscCall(ProgressCommit(progress, PETSC_TRUE, &accepted));
   if (progress->halt) PetscFunctionReturn(PETSC_SUCCESS);
-  progress->ksp->its++;
-  PetscCall(Report(progress, TrueNorm(progress)));
+  PetscCall(ReportSolution(progress));
   if (progress->ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
   if (noise || !accepted) progress->halt = HALT_DRIFT;
   else PetscCall(GoOnOrRestart(progress, norm));
@@ -230,15 +165,16 @@ static PetscErrorCode Trust(Progress *progress, PetscReal norm)
   PetscBool accepted;
 
   PetscFunctionBegin;
+  progress->unreported = PETSC_FALSE;
   ksp->its++;
-  PetscCall(Report(progress, norm));
-  if (ClaimsTolerance(ksp->reason) && progress->margin > 1 && norm * progress->margin > progress->target && ksp->its < ksp->max_it)
-    ksp->reason = KSP_CONVERGED_ITERATING;
-  if (!ClaimsTolerance(ksp->reason) || !ProgressIsVerifying(progress)) PetscFunctionReturn(PETSC_SUCCESS);
-  ksp->reason = KSP_CONVERGED_ITERATING;
+  PetscCall(StoppingReport(progress->stop, norm));
+  if (!ClaimsTolerance(ksp->reason)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (Margin(progress) > 1 && norm * Margin(progress) > progress->stop->target && ksp->its < ksp->max_it) StoppingWithhold(progress->stop);
+  if (!ksp->reason || !ProgressIsVerifying(progress)) PetscFunctionReturn(PETSC_SUCCESS);
+  StoppingWithhold(progress->stop);
   PetscCall(ProgressCommit(progress, PETSC_TRUE, &accepted));
   if (progress->halt) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Test(ksp, TrueNorm(progress)));
+  PetscCall(StoppingJudge(progress->stop, PETSC_FALSE));
   if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
   if (HidesPart(progress)) AimLower(progress);
   progress->halt = HALT_DRIFT;
@@ -273,16 +209,15 @@ static PetscErrorCode CloseMark(Progress *progress)
   if (solution->smoother->on) PetscCall(SmootherUpdate(solution->smoother, &norm));
   PetscCall(BestNote(solution->best, progress->rnorm));
 
-  if (ksp->its == progress->leaps) progress->sudden = (PetscBool)(100 * Unscaled(progress, norm) < solution->residual->initial.own);
   norm     = Unscaled(progress, norm) * progress->excess;
   estimate = progress->gap > 0 ? (PetscReal)hypot((double)norm, (double)progress->gap) : norm;
-  met      = (PetscBool)(estimate * progress->margin <= progress->target);
+  met      = (PetscBool)(estimate * Margin(progress) <= progress->stop->target);
   if (progress->mark.half && !met && !noise) PetscFunctionReturn(PETSC_SUCCESS);
   if (ProgressIsVerifying(progress) && (met || noise)) PetscCall(Verify(progress, norm, noise));
   else PetscCall(Trust(progress, estimate));
 
   if (progress->halt == HALT_NONFINITE) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!ksp->reason && ksp->its >= ksp->max_it) ksp->reason = KSP_DIVERGED_ITS;
+  StoppingAtLimit(progress->stop);
   if (ksp->reason) progress->halt = HALT_FINISHED;
   else if (noise) progress->halt = HALT_DRIFT;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -337,9 +272,9 @@ PetscErrorCode ProgressLeap(Progress *progress, Vec r)
   PetscCall(ProgressCommit(progress, PETSC_TRUE, &accepted));
   if (progress->halt) PetscFunctionReturn(PETSC_SUCCESS);
   if (accepted) {
-    progress->leaps = ++ksp->its;
-    PetscCall(Report(progress, TrueNorm(progress)));
-    if (!ksp->reason && ksp->its >= ksp->max_it) ksp->reason = KSP_DIVERGED_ITS;
+    OperatorSkipGain(solution->residual->op);
+    PetscCall(ReportSolution(progress));
+    StoppingAtLimit(progress->stop);
     if (ksp->reason || OwnNorm(progress) == 0) progress->halt = ksp->reason ? HALT_FINISHED : HALT_DRIFT;
   } else ResidualRecover(solution->residual, r, solution->iterate->scale);
   if (progress->halt) PetscFunctionReturn(PETSC_SUCCESS);
@@ -366,9 +301,9 @@ static PetscBool MayFinish(const Progress *progress)
   const PetscReal norm     = Unscaled(progress, progress->rnorm);
 
   if (ksp->its + 1 >= ksp->max_it && !progress->mark.half) return PETSC_TRUE;
-  if (progress->target == 0 || progress->earlyReductions > 1 + residual->op->products / 10) return PETSC_FALSE;
+  if (progress->stop->target == 0 || progress->earlyReductions > 1 + residual->op->products / 10) return PETSC_FALSE;
   if (ksp->its == 0) return PETSC_TRUE;
-  return (PetscBool)(norm * PetscPowReal(PetscMin(norm / residual->initial.own, 1), 1 / (PetscReal)ksp->its) * progress->excess <= 3 * progress->target);
+  return (PetscBool)(norm * PetscPowReal(PetscMin(norm / residual->initial.own, 1), 1 / (PetscReal)ksp->its) * progress->excess <= 3 * progress->stop->target);
 }
 
 /* Runs the sweep before something dear, like a product. A marked norm waits for the next reduction, unless one is free or likely to end the solve. */

@@ -3,7 +3,7 @@
 #define KSPSHADOW_PROGRESS_H
 
 #include "settings.h"
-#include "solution.h"
+#include "stopping.h"
 
 /* Why a run ended */
 typedef enum {
@@ -28,12 +28,12 @@ typedef struct {
   const Settings *settings;
   Sweep          *sweep;
   Solution       *solution;
-  PetscReal       target; /* the tolerance in the caller's units; 0 if only the convergence test knows it */
-  PetscReal       excess; /* the tested norm is taken to be so many times the recurrence's */
-  PetscReal       margin; /* the run aims so many times lower than the target */
+  Stopping       *stop;
+  PetscReal       excess;     /* the tested norm is taken to be so many times the recurrence's */
+  PetscReal       margin;     /* the run aims so many times lower than the target */
+  PetscReal       shortfall;  /* likewise, for the sake of the second norm */
+  PetscReal       lastSecond; /* that missed the tolerance; 0 if none has */
   PetscInt        earlyReductions;
-  PetscInt        leaps;  /* iterations of ProgressLeap() */
-  PetscBool       sudden; /* the first iteration of the method had gained two digits, or there was none */
 
   /* Of the run */
   Halt        halt;
@@ -49,27 +49,13 @@ static inline PetscBool ProgressIsVerifying(const Progress *progress)
   return (PetscBool)(progress->settings->verify && progress->ksp->normtype != KSP_NORM_NONE);
 }
 
-static inline PetscBool ClaimsTolerance(KSPConvergedReason reason)
-{
-  return (PetscBool)(reason == KSP_CONVERGED_RTOL || reason == KSP_CONVERGED_ATOL);
-}
-
-/* Only then are ksp->ttol and ksp->rnorm0 those of this solve */
-static inline PetscBool HasDefaultTest(KSP ksp)
-{
-  return (PetscBool)(ksp->converged == KSPConvergedDefault && ksp->normtype != KSP_NORM_NONE);
-}
-
-void           ProgressPrepare(Progress *, const Settings *, Solution *);
-PetscErrorCode ProgressReportFirst(Progress *);
+void           ProgressPrepare(Progress *, const Settings *, Solution *, Stopping *);
 void           ProgressWeigh(Progress *);
 void           ProgressStart(Progress *, PetscBool stalled);
 void           ProgressSetMargin(Progress *, PetscReal);
 void           ProgressHalt(Progress *, Halt, const char detail[]);
 PetscErrorCode ProgressCommit(Progress *, PetscBool measure, PetscBool *accepted);
 PetscErrorCode ProgressTestAfterRun(Progress *);
-PetscErrorCode ProgressTestAgain(Progress *);
-PetscBool      ProgressIsInconsistent(const Progress *, PetscBool stalled);
 
 PetscErrorCode ProgressMark(Progress *, Vec residual, PetscBool half);
 PetscErrorCode ProgressMarkKnown(Progress *, PetscReal norm);

@@ -31,7 +31,7 @@ Recall RunRecall(Run *run)
       .solves   = memory->solves,
       .steady   = (PetscBool)(!memory->wait && !runner->op.differenced),
       .suspect  = memory->suspect,
-      .opaque   = (PetscBool)(runner->op.cost.shellMatrix || runner->op.cost.opaque),
+      .opaque   = (PetscBool)(!runner->op.stored || runner->op.cost.opaque),
       .expected = EffortPerDigit(memory->plain) * PetscMax(digits, 0),
   };
 }

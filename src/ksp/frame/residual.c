@@ -1,14 +1,23 @@
 #include "residual.h"
 #include "scaling.h"
 
+/* ||M r|| / ||M b|| may be so many times what is asked of ||r|| / ||b|| */
+#define SECOND_SLACK 3
+
 PetscErrorCode ResidualPrepare(Residual *residual, Operator *op, Pool *pool)
 {
   PetscFunctionBegin;
   residual->op     = op;
   residual->spare  = NULL;
-  residual->weight = 0;
+  residual->second = (SecondNorm){.on = op->unchosen, .rhs = -1, .gain = residual->second.gain};
   if (op->ksp->pc_side == PC_LEFT) PetscCall(PoolTake(pool, 1, &residual->spare));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* From the own norm to the units of the tested one */
+PetscReal ResidualOwnWeight(const Residual *residual)
+{
+  return residual->op->turned ? SECOND_SLACK * residual->second.weight : 1;
 }
 
 /* Turns work = b - A x, or that times the scale, into the method's residual */
@@ -19,7 +28,7 @@ static PetscErrorCode Condition(Residual *residual, Vec work, PetscReal scale)
   PetscReal       plain = 0, more = 1;
 
   PetscFunctionBegin;
-  if (op->projected || residual->weight > 0) PetscCall(SafeNorm(op->sweep, work, &plain, &more));
+  if (op->projected || op->turned) PetscCall(SafeNorm(op->sweep, work, &plain, &more));
   scale *= more;
   residual->plain  = work;
   residual->vector = op->left ? residual->spare : work;
@@ -32,8 +41,8 @@ static PetscErrorCode Condition(Residual *residual, Vec work, PetscReal scale)
   PetscCall(Normalise(op->sweep, residual->vector, 1, &norms->own, &residual->scale));
   residual->scale *= scale;
   norms->own /= scale;
-  norms->tested = residual->weight > 0 ? residual->weight * norms->own : norms->own;
-  if (plain / scale > norms->tested) norms->tested = plain / scale;
+  norms->tested = (op->turned && !PetscIsInfOrNanReal(norms->own)) || plain / scale > norms->own ? plain / scale : norms->own;
+  norms->second = op->turned ? residual->second.weight * norms->own : -1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -50,16 +59,17 @@ PetscErrorCode ResidualMeasure(Residual *residual, Vec x, Vec work)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of the guess. The set-up of the preconditioner may have failed on some ranks only, so that news travels with the norm, and makes it Inf. */
-PetscErrorCode ResidualMeasureFirst(Residual *residual, PetscBool pcFailedHere, Vec work)
+/* Of the guess. The votes on what has changed travel with its norm, which a failed preconditioner makes Inf. */
+PetscErrorCode ResidualMeasureFirst(Residual *residual, Vec work)
 {
-  const KSP   ksp = residual->op->ksp;
-  PetscScalar pcFailures;
+  Operator *const op = residual->op;
 
   PetscFunctionBegin;
-  PetscCall(SweepTally(residual->op->sweep, pcFailedHere ? 1 : 0, &pcFailures));
-  PetscCall(ResidualMeasure(residual, ksp->guess_zero ? NULL : ksp->vec_sol, residual->op->left ? residual->op->scratch : work));
-  if (pcFailures != (PetscScalar)0) residual->norms.own = residual->norms.tested = (PetscReal)INFINITY;
+  PetscCall(ChangesPoll(&op->changes, op->ksp->pc, op->sweep));
+  PetscCall(ResidualMeasure(residual, op->ksp->guess_zero ? NULL : op->ksp->vec_sol, op->left ? op->scratch : work));
+  ChangesCount(&op->changes);
+  if (op->changes.failed) residual->norms.own = residual->norms.tested = (PetscReal)INFINITY;
+  if (op->ksp->guess_zero) residual->second.rhs = residual->norms.tested;
   residual->initial = residual->norms;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -68,6 +78,7 @@ PetscErrorCode ResidualMoveTo(Residual *residual, Vec v)
 {
   PetscFunctionBegin;
   if (residual->vector != v) PetscCall(VecCopy(residual->vector, v));
+  if (residual->plain == residual->vector) residual->plain = v;
   residual->vector = v;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -86,75 +97,146 @@ void ResidualForget(Residual *residual, Norms norms)
   residual->norms  = norms;
 }
 
-/* The norm of the scratch vector, or on the left of M times it */
-static PetscErrorCode TestedNorm(Operator *op, Vec work, PetscReal *norm)
+static PetscErrorCode NormOf(Operator *op, Vec v, PetscReal *norm)
 {
   PetscReal scale;
 
   PetscFunctionBegin;
-  if (op->left) PetscCall(OperatorApplyPC(op, op->scratch, work));
-  PetscCall(SafeNorm(op->sweep, op->left ? work : op->scratch, norm, &scale));
+  PetscCall(SafeNorm(op->sweep, v, norm, &scale));
   *norm /= scale;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The norm of b, or on the left of M b. It overwrites the scratch vector too. */
-PetscErrorCode ResidualMeasureRhs(Residual *residual, Vec work, PetscReal *norm)
+/* ||M v||, but for a part in the null space */
+static PetscErrorCode NormOfImage(Operator *op, Vec v, Vec work, PetscReal *norm)
 {
   PetscFunctionBegin;
-  PetscCall(VecCopy(residual->op->ksp->vec_rhs, residual->op->scratch));
-  PetscCall(TestedNorm(residual->op, work, norm));
+  PetscCall(SweepRun(op->sweep));
+  PetscCall(OperatorApplyPC(op, v, work));
+  PetscCall(OperatorRemoveNullSpace(op, work));
+  PetscCall(NormOf(op, work, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/*
-  Between two runs, moves a right preconditioner to the left. From then on both residuals must meet the test, M (b - A x) weighted so that
-  the test compares it with M b.
-*/
-PetscErrorCode ResidualTurnLeft(Residual *residual, Pool *pool, PetscReal bnorm, Vec work, Vec other)
+/* The tested norm of b. It overwrites the scratch vector too. */
+PetscErrorCode ResidualMeasureRhs(Residual *residual, Vec work, PetscReal *norm)
 {
-  Operator *const op   = residual->op;
-  const PetscBool held = (PetscBool)(residual->vector && !op->projected);
-  PetscReal       norm;
+  Operator *const op = residual->op;
+
+  PetscFunctionBegin;
+  PetscCall(VecCopy(op->ksp->vec_rhs, op->scratch));
+  PetscCall(op->left && !op->turned ? NormOfImage(op, op->scratch, work, norm) : NormOf(op, op->scratch, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The tested and the second norm that the scratch vector would have as a residual */
+PetscErrorCode ResidualMeasureScratch(Residual *residual, Vec work, Norms *norms)
+{
+  Operator *const op     = residual->op;
+  const PetscBool chosen = (PetscBool)(op->left && !op->turned);
+  PetscReal       image  = 0;
+
+  PetscFunctionBegin;
+  if (chosen || residual->second.weight > 0) PetscCall(NormOfImage(op, op->scratch, work, &image));
+  *norms = (Norms){.tested = image, .second = residual->second.weight * image};
+  if (!chosen) PetscCall(NormOf(op, op->scratch, &norms->tested));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode KnowRhs(Residual *residual, Vec work)
+{
+  SecondNorm *const second = &residual->second;
+
+  PetscFunctionBegin;
+  if (second->rhs < 0) PetscCall(VecNorm(residual->op->ksp->vec_rhs, NORM_2, &second->rhs));
+  else PetscFunctionReturn(PETSC_SUCCESS);
+  if (!NormIsInRange(second->rhs)) {
+    PetscCall(VecCopy(residual->op->ksp->vec_rhs, work));
+    PetscCall(NormOf(residual->op, work, &second->rhs));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SetWeight(Residual *residual, PetscReal rhs, PetscReal image, PetscBool exact)
+{
+  residual->second.weight = image > 0 && !PetscIsInfOrNanReal(image) ? rhs / image / SECOND_SLACK : 0;
+  residual->second.exact  = exact;
+}
+
+/*
+  From x = 0, M b is the first image of the solve. From a guess that image is M r0, which is M A times the change in x, and so ||M b|| is
+  taken to be the same multiple of ||x||. Unlike ||M r0|| / ||r0||, that multiple does not depend on the sizes of the rows.
+  For b = 0 the reference is r0, as in PETSc's test.
+*/
+static PetscErrorCode Weigh(Residual *residual, Extent x, PetscBool exactly, Vec work)
+{
+  Operator *const   op     = residual->op;
+  SecondNorm *const second = &residual->second;
+  const PetscReal   first  = op->firstGain * residual->initial.own;
+  PetscReal         image;
+
+  PetscFunctionBegin;
+  if (second->exact || (second->weight > 0 && !exactly)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (first > 0 && x.travelled > 0) second->gain = first / x.travelled;
+  if (second->rhs == 0) SetWeight(residual, residual->initial.tested, first, PETSC_TRUE);
+  else if (first > 0 && op->ksp->guess_zero) SetWeight(residual, second->rhs, first, PETSC_TRUE);
+  else if (!exactly && second->gain > 0 && x.norm > 0) SetWeight(residual, second->rhs, second->gain * x.norm, PETSC_FALSE);
+  else {
+    PetscCall(NormOfImage(op, op->ksp->vec_rhs, work, &image));
+    SetWeight(residual, second->rhs, image, PETSC_TRUE);
+    if (x.norm > 0 && second->weight > 0) second->gain = image / x.norm;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One step under a complete factorisation is the direct solve itself */
+static PetscBool IsDirectSolve(const Residual *residual)
+{
+  const Operator *op = residual->op;
+
+  return (PetscBool)(op->changes.exact && op->steps == 1 && residual->norms.tested <= PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * residual->second.rhs);
+}
+
+/* Of x, whose residual must be held, at one application of M. Unless it is asked for exactly, its weight may be an estimate. */
+PetscErrorCode ResidualMeasureSecond(Residual *residual, Extent x, PetscBool exactly, Vec work)
+{
+  Norms *const    norms  = &residual->norms;
+  const PetscReal before = residual->second.weight;
+  PetscReal       image;
+
+  PetscFunctionBegin;
+  PetscCall(KnowRhs(residual, work));
+  if (norms->second < 0 && (norms->own == 0 || IsDirectSolve(residual))) norms->second = 0;
+  if (norms->second == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Weigh(residual, x, exactly, work));
+  if (residual->second.weight == 0) norms->second = 0;
+  else if (norms->second > 0) norms->second *= residual->second.weight / before;
+  else {
+    PetscCall(NormOfImage(residual->op, residual->vector, work, &image));
+    norms->second = PetscIsInfOrNanReal(image) ? PETSC_MAX_REAL : residual->second.weight * image / residual->scale;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Between two runs, moves M to the other side, and measures the residual as it is there */
+PetscErrorCode ResidualTurn(Residual *residual, Pool *pool, PetscBool xIsZero, Vec work)
+{
+  Operator *const   op     = residual->op;
+  SecondNorm *const second = &residual->second;
+  const PetscBool   held   = (PetscBool)(residual->vector && !op->projected && !op->turned);
 
   PetscFunctionBegin;
   if (held) PetscCall(ResidualMoveTo(residual, work));
-  OperatorTurnLeft(op);
-  PetscCall(PoolTake(pool, 1, &residual->spare));
-  PetscCall(ResidualMeasureRhs(residual, other, &norm));
-  residual->weight      = norm > 0 ? bnorm / norm : 1;
-  residual->initial.own = norm;
-  PetscCall(held ? Condition(residual, work, residual->scale) : ResidualMeasure(residual, op->ksp->vec_sol, work));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*
-  Whether the true residual is small against b and also close to the rounding error of b - A x. Random signs undo the cancellation in A x, so
-  eps A (x with random signs) is about that error. It overwrites the scratch vector too.
-*/
-PetscErrorCode ResidualIsAtFloor(Residual *residual, Vec work, PetscBool *atFloor)
-{
-  Operator *const op        = residual->op;
-  const PetscReal subnormal = 4 / PETSC_MAX_REAL;
-  PetscReal       rhsNorm, largest, noise;
-
-  PetscFunctionBegin;
-  PetscCall(ResidualMeasureRhs(residual, work, &rhsNorm));
-  if (rhsNorm == 0) rhsNorm = residual->initial.own; /* as in PETSc's test */
-  *atFloor = (PetscBool)(residual->norms.own <= PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * rhsNorm);
-
-  /* A finite-difference product is much noisier than this estimate */
-  if (!*atFloor || op->differenced) PetscFunctionReturn(PETSC_SUCCESS);
-
-  /* So is underflow, where a solve with b = 0 ends up */
-  PetscCall(VecNorm(op->ksp->vec_sol, NORM_INFINITY, &largest));
-  if (largest < subnormal || residual->norms.own < subnormal) PetscFunctionReturn(PETSC_SUCCESS);
-
-  PetscCall(VecCopy(op->ksp->vec_sol, work));
-  PetscCall(VecFlipSigns(work, 0));
-  PetscCall(OperatorApplyMatrix(op, work, op->scratch));
-  PetscCall(VecFlipSigns(op->scratch, 1)); /* or M would undo A */
-  PetscCall(TestedNorm(op, work, &noise));
-  *atFloor = (PetscBool)(!PetscIsInfOrNanReal(noise) && residual->norms.own <= 100 * PETSC_MACHINE_EPSILON * noise);
+  PetscCall(KnowRhs(residual, op->scratch));
+  if (!xIsZero) PetscCall(Weigh(residual, (Extent){-1, 0}, PETSC_TRUE, op->scratch));
+  PetscCall(OperatorTurn(op));
+  if (!residual->spare) PetscCall(PoolTake(pool, 1, &residual->spare));
+  if (held) PetscCall(VecCopy(work, op->scratch)); /* on the left b - A x must outlast the start of the run */
+  PetscCall(held ? Condition(residual, op->scratch, residual->scale) : ResidualMeasure(residual, xIsZero ? NULL : op->ksp->vec_sol, op->scratch));
+  if (op->turned && (xIsZero || second->weight == 0)) { /* this residual is the reference */
+    SetWeight(residual, residual->norms.tested, residual->norms.own, PETSC_TRUE);
+    residual->norms.second = second->weight * residual->norms.own;
+  }
+  residual->initial.own = op->steps ? PetscMax(second->rhs / ResidualOwnWeight(residual), residual->norms.own) : residual->norms.own;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

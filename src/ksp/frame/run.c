@@ -34,7 +34,7 @@ Status RunStatus(Run *run)
       .norm          = runner->progress.rnorm,
       .bestNorm      = PetscMin(runner->best.norm, runner->progress.rnorm),
       .initialNorm   = initial * scale,
-      .target        = (runner->progress.target > 0 ? runner->progress.target / runner->progress.excess : ksp->rtol * initial) * scale,
+      .target        = (runner->stop.target > 0 ? runner->stop.target / runner->progress.excess / runner->progress.shortfall : ksp->rtol * initial) * scale,
       .lanczosCosine = runner->lanczosCosine,
       .productCost   = RunnerProductCost(runner),
       .products      = runner->op.products,
@@ -67,7 +67,7 @@ PetscErrorCode RunMult(Run *run, Vec v, Vec Bv)
 PetscErrorCode RunMultKeeping(Run *run, Vec v, Vec image, Vec Bv)
 {
   Runner *const runner = run->runner;
-  PetscBool     nonfinite;
+  Upset         upset;
 
   PetscFunctionBegin;
   RunCall(run, RunPause(run));
@@ -76,8 +76,9 @@ PetscErrorCode RunMultKeeping(Run *run, Vec v, Vec image, Vec Bv)
     ProgressHalt(&runner->progress, HALT_ASKED, "what earlier solves left does not help");
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(OperatorMult(&runner->op, v, image, Bv, RunNorm(run), &nonfinite));
-  if (nonfinite) ProgressHalt(&runner->progress, HALT_NONFINITE, NULL);
+  PetscCall(OperatorMult(&runner->op, v, image, Bv, RunNorm(run), &upset));
+  if (upset == UPSET_NONFINITE) ProgressHalt(&runner->progress, HALT_NONFINITE, NULL);
+  if (upset == UPSET_REDEFINED) ProgressHalt(&runner->progress, HALT_ASKED, "the first product has shown that B must be formed in another way");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

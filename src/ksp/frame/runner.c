@@ -33,8 +33,10 @@ PetscErrorCode RunnerReset(Runner *runner)
   PetscCall(FreeStorage(runner));
   OperatorReset(&runner->op);
   PetscCall(SpectrumReset(&runner->spectrum));
-  runner->dominance = (Dominance){0};
-  runner->linearity = (Linearity){0};
+  runner->dominance            = (Dominance){0};
+  runner->linearity            = (Linearity){0};
+  runner->residual.second.gain = 0;
+  runner->leftKind             = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,7 +132,7 @@ PetscErrorCode RunnerPrepare(Runner *runner)
   PetscCall(SmootherPrepare(&runner->smoother, &runner->iterate, pool, smoothed));
   BestPrepare(&runner->best, &runner->iterate, pool, (PetscBool)(method->keepsBest && !smoothed)); /* a smoothed iterate is always the best one */
   SolutionPrepare(&runner->solution, &runner->residual, &runner->best, &runner->smoother, method->keepsBest);
-  ProgressPrepare(&runner->progress, settings, &runner->solution);
+  ProgressPrepare(&runner->progress, settings, &runner->solution, &runner->stop);
   runner->run.scratch  = runner->op.scratch;
   runner->run.size     = runner->op.size;
   runner->frameVectors = pool->taken + (settings->space == KSP_SHADOW_SPACE_RESIDUAL ? 1 : 0);
@@ -154,10 +156,13 @@ PetscErrorCode RunnerBeginSolve(Runner *runner)
   ResidualForget(&runner->residual, UNKNOWN_NORMS);
   PetscCheck(runner->settings->flexible != KSP_SHADOW_FLEXIBLE_TRUE || runner->run.ksp->pc_side == PC_RIGHT, PetscObjectComm((PetscObject)runner->run.ksp),
              PETSC_ERR_SUP, "-ksp_shadow_flexible true needs -ksp_pc_side right: on the left no method can allow for a preconditioner that varies");
-  PetscCall(OperatorInspect(&runner->op, runner->run.ksp, runner->method->info.needsTranspose));
+  PetscCall(OperatorInspect(
+      &runner->op, runner->run.ksp, runner->method->info.needsTranspose,
+      (PetscBool)(runner->settings->verify && runner->settings->flexible != KSP_SHADOW_FLEXIBLE_TRUE && runner->run.ksp->converged != KSPConvergedSkip)));
   PetscCall(RunnerPrepare(runner));
+  StoppingBegin(&runner->stop, &runner->solution);
+  PetscCall(ResidualMeasureFirst(&runner->residual, runner->run.r));
   LinearityBeginSolve(&runner->linearity, &runner->op);
-  PetscCall(MemoryBeginSolve(&runner->memory, &runner->op, &runner->pool, runner->settings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -166,19 +171,21 @@ PetscErrorCode RunnerRemember(Runner *runner, PetscBool converged)
 {
   PetscFunctionBegin;
   RunGiveBack(&runner->run);
-  if (runner->runs) PetscCall(MemoryEndSolve(&runner->memory, &runner->residual, runner->progress.target, converged));
+  if (runner->runs) PetscCall(MemoryEndSolve(&runner->memory, &runner->residual, runner->stop.target, converged));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Between two runs, see ResidualTurnLeft(). The vector that it takes comes out of an adaptive method's share. */
-PetscErrorCode RunnerTurnLeft(Runner *runner, PetscReal bnorm)
+/* Between two runs, see ResidualTurn(). The vector that it takes comes out of an adaptive method's share. What was kept is for the other side. */
+PetscErrorCode RunnerTurn(Runner *runner)
 {
+  const PetscInt extra = runner->residual.spare ? 0 : 1;
+
   PetscFunctionBegin;
   RunGiveBack(&runner->run);
-  PetscCall(MemoryReset(&runner->memory));
-  PetscCall(ResidualTurnLeft(&runner->residual, &runner->pool, bnorm, runner->run.r, runner->iterate.y));
-  runner->lasting++;
-  runner->frameVectors++;
+  if (runner->runs) PetscCall(MemoryReset(&runner->memory));
+  PetscCall(ResidualTurn(&runner->residual, &runner->pool, runner->solution.zero, runner->run.r));
+  runner->lasting += extra;
+  runner->frameVectors += extra;
   SolutionForgetNorms(&runner->solution);
   ProgressWeigh(&runner->progress);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -291,8 +298,10 @@ PetscErrorCode RunnerRun(Runner *runner, PetscInt restarts, PetscBool stalled)
   runner->restarts      = restarts;
   runner->lanczosCosine = 1;
   OperatorSetCorrection(&runner->op, NULL);
-  if (!runner->runs++) PetscCall(MemoryReview(&runner->memory, &runner->residual));
-  else {
+  if (!runner->runs++) {
+    PetscCall(MemoryBeginSolve(&runner->memory, &runner->op, &runner->pool, runner->settings, runner->op.left));
+    PetscCall(MemoryReview(&runner->memory, &runner->residual));
+  } else {
     LinearityDoubt(&runner->linearity);
     PetscCall(MemoryRestart(&runner->memory));
   }

@@ -4,6 +4,7 @@
 
 #include <kspshadow/private/run.h>
 #include "dominance.h"
+#include "linearity.h"
 #include "memory.h"
 #include "progress.h"
 #include "spectrum.h"
@@ -23,6 +24,7 @@ struct Runner {
   Best      best;
   Smoother  smoother;
   Solution  solution;
+  Stopping  stop;
   Progress  progress;
   Dominance dominance;
   Linearity linearity;
@@ -30,6 +32,7 @@ struct Runner {
   Memory    memory;
 
   PetscBool stale;          /* the next solve must start with no storage */
+  PetscInt  leftKind;       /* the kind of PC, see Versions, under which solves start on the left; 0 for none */
   PetscInt  frameVectors;   /* that are not the method's */
   PetscInt  lasting;        /* vectors that were lent before the first run, and outlast RunGiveBack() */
   PetscInt  lastingColumns; /* of the shadow space, likewise */
@@ -44,7 +47,7 @@ PetscErrorCode RunnerCreate(Runner *, KSP, const Method *, const Settings *);
 PetscErrorCode RunnerPrepare(Runner *);
 PetscErrorCode RunnerBeginSolve(Runner *);
 PetscErrorCode RunnerRun(Runner *, PetscInt restarts, PetscBool stalled);
-PetscErrorCode RunnerTurnLeft(Runner *, PetscReal bnorm);
+PetscErrorCode RunnerTurn(Runner *);
 PetscErrorCode RunnerRemember(Runner *, PetscBool converged);
 void           RunnerEndSolve(Runner *);
 void           RunnerMarkStale(Runner *);

@@ -9,6 +9,7 @@ typedef struct {
   KSPShadowSmoothingType smoothing;
   PetscInt               seed, maxRestarts;
   PetscBool              verify, fused, pipeline, recycle;
+  PetscBool              recycleGiven; /* by the user, and not by default */
   KSPShadowFlexibleType  flexible;
   PetscReal              productCost; /* PETSC_DECIDE: estimate it */
 } Settings;

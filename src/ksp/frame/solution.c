@@ -9,15 +9,16 @@ void SolutionPrepare(Solution *solution, Residual *residual, Best *best, Smoothe
   solution->keepsBest     = keepsBest;
   solution->zero          = residual->op->ksp->guess_zero;
   solution->risksSetbacks = PETSC_FALSE;
-  solution->xnorm         = solution->zero ? 0 : -1;
+  solution->extent        = (Extent){solution->zero ? 0 : -1, 0};
+  solution->fallbackNorms = UNKNOWN_NORMS;
   SolutionForgetNorms(solution);
 }
 
 /* Those of earlier iterates, for when the residual is measured in another way */
 void SolutionForgetNorms(Solution *solution)
 {
-  solution->lowestNorm    = PETSC_MAX_REAL;
-  solution->fallbackNorms = UNKNOWN_NORMS;
+  solution->lowestNorm        = PETSC_MAX_REAL;
+  solution->fallbackNorms.own = -1;
 }
 
 void SolutionAllowSetbacks(Solution *solution)
@@ -51,14 +52,33 @@ static PetscErrorCode IsFinite(Vec v, PetscReal norm, PetscBool *finite)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Any rise, for a method that keeps its best iterate. For the others, one that counts as divergence from what an earlier run has reached. */
+/* Any rise, for a method that keeps its best iterate or inside a preconditioner. For the others, one that counts as divergence from what an earlier run has reached. */
 static PetscBool IsSetback(const Solution *solution, PetscReal before)
 {
   const PetscReal norm = solution->residual->norms.own;
 
   if (PetscIsInfOrNanReal(norm)) return solution->restarted;
-  if (solution->keepsBest) return (PetscBool)(norm > before);
+  if (solution->keepsBest || solution->residual->op->inner) return (PetscBool)(norm > before);
   return (PetscBool)(solution->restarted && norm / DEFAULT_DIVERGENCE_TOLERANCE > before);
+}
+
+static PetscErrorCode SetAside(Solution *solution, Norms norms)
+{
+  PetscFunctionBegin;
+  if (!solution->fallback) PetscCall(VecDuplicate(solution->iterate->y, &solution->fallback));
+  PetscCall(VecCopy(solution->residual->op->ksp->vec_sol, solution->fallback));
+  solution->fallbackNorms = norms;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Before the solve goes on in another norm, which may spoil the tested one */
+PetscErrorCode SolutionSetAside(Solution *solution)
+{
+  const Norms norms = solution->residual->norms;
+
+  PetscFunctionBegin;
+  if (solution->fallbackNorms.tested < 0 || norms.tested < solution->fallbackNorms.tested) PetscCall(SetAside(solution, norms));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /*
@@ -71,10 +91,7 @@ static PetscErrorCode RiskSetback(Solution *solution, PetscReal expectedNorm, No
 
   PetscFunctionBegin;
   *risked = (PetscBool)(solution->risksSetbacks && converged && solution->residual->norms.own / DEFAULT_DIVERGENCE_TOLERANCE < solution->lowestNorm);
-  if (!*risked || solution->fallbackNorms.own >= 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!solution->fallback) PetscCall(VecDuplicate(solution->iterate->y, &solution->fallback));
-  PetscCall(VecCopy(solution->residual->op->ksp->vec_sol, solution->fallback));
-  solution->fallbackNorms = before;
+  if (*risked && solution->fallbackNorms.tested < 0) PetscCall(SetAside(solution, before));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,11 +107,12 @@ PetscErrorCode SolutionCommit(Solution *solution, PetscBool measure, PetscReal e
   const Vec       x = op->ksp->vec_sol, y = smoother->on ? smoother->y : solution->iterate->y;
   const Norms     before = residual->norms;
   const PetscReal scale  = op->scale / solution->iterate->scale;
-  PetscReal       xnorm;
+  PetscReal       xnorm, step = 0;
   Vec             candidate;
 
   PetscFunctionBegin;
   PetscCall(smoother->on ? SmootherFormCorrection(smoother, &candidate) : IterateFormCorrection(solution->iterate, &candidate));
+  if (!solution->zero && residual->second.on) PetscCall(SweepNorm(op->sweep, candidate, &step));
   if (!solution->zero || scale != 1) PetscCall(SweepSet(op->sweep, candidate, {scale, candidate}, {solution->zero ? 0 : 1, x}));
   PetscCall(SweepNorm(op->sweep, candidate, &xnorm));
   if (measure) PetscCall(ResidualMeasure(residual, candidate, candidate == y ? op->scratch : y));
@@ -107,11 +125,29 @@ PetscErrorCode SolutionCommit(Solution *solution, PetscBool measure, PetscReal e
   if (commit->accepted && measure && IsSetback(solution, before.own)) PetscCall(RiskSetback(solution, expectedNorm, before, &commit->accepted));
   if (commit->accepted) {
     PetscCall(VecCopy(candidate, x));
-    solution->zero  = PETSC_FALSE;
-    solution->xnorm = xnorm;
+    solution->extent = (Extent){xnorm, solution->zero ? xnorm : solution->extent.travelled + scale * step};
+    solution->zero   = PETSC_FALSE;
     if (!measure) ResidualForget(residual, UNKNOWN_NORMS);
     else if (residual->norms.own <= solution->fallbackNorms.own) solution->fallbackNorms = UNKNOWN_NORMS;
   } else ResidualForget(residual, before);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of x, after a commit or between two runs. See ResidualMeasureSecond(). */
+PetscErrorCode SolutionMeasureSecond(Solution *solution, PetscBool exactly)
+{
+  Residual *const residual = solution->residual;
+  Operator *const op       = residual->op;
+  const Vec       y        = solution->smoother->on ? solution->smoother->y : solution->iterate->y;
+
+  PetscFunctionBegin;
+  if (solution->zero && !op->turned) { /* r is b, so the norms agree */
+    residual->norms.second = 0;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!residual->vector && residual->norms.second < 0) PetscCall(ResidualMeasure(residual, op->ksp->vec_sol, y));
+  if (solution->extent.norm < 0) PetscCall(VecNorm(op->ksp->vec_sol, NORM_2, &solution->extent.norm));
+  PetscCall(ResidualMeasureSecond(residual, solution->extent, exactly, residual->vector == op->scratch ? y : op->scratch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,11 +178,13 @@ PetscErrorCode SolutionResume(Solution *solution, PetscReal norm)
 PetscErrorCode SolutionFallBack(Solution *solution, PetscBool *changed)
 {
   PetscFunctionBegin;
-  *changed = (PetscBool)(solution->fallbackNorms.own >= 0);
+  const Norms aside = solution->fallbackNorms, now = solution->residual->norms;
+
+  *changed = (PetscBool)(aside.own >= 0 || (aside.tested >= 0 && !(now.tested >= 0 && NormsWorst(now) <= NormsWorst(aside))));
   if (!*changed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecCopy(solution->fallback, solution->residual->op->ksp->vec_sol));
   ResidualForget(solution->residual, solution->fallbackNorms);
-  solution->xnorm = -1;
+  solution->extent.norm = -1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -15,8 +15,8 @@ typedef struct {
   Best     *best;
   Smoother *smoother;
   PetscBool keepsBest;
-  PetscBool zero;       /* x is 0 */
-  PetscReal xnorm;      /* negative if unknown */
+  PetscBool zero; /* x is 0 */
+  Extent    extent;
   PetscBool restarted;  /* x is the result of an earlier run */
   PetscReal lowestNorm; /* of the true residuals before this run */
   Vec       built;      /* for KSPBuildSolution() */
@@ -36,6 +36,8 @@ void           SolutionAllowSetbacks(Solution *);
 void           SolutionForgetNorms(Solution *);
 PetscErrorCode SolutionStart(Solution *, Vec r, PetscBool restarted);
 PetscErrorCode SolutionCommit(Solution *, PetscBool measure, PetscReal expectedNorm, Commit *);
+PetscErrorCode SolutionMeasureSecond(Solution *, PetscBool exactly);
+PetscErrorCode SolutionSetAside(Solution *);
 PetscErrorCode SolutionRestate(Solution *, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[]);
 PetscErrorCode SolutionResume(Solution *, PetscReal norm);
 PetscErrorCode SolutionFallBack(Solution *, PetscBool *changed);

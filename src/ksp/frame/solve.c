@@ -1,11 +1,12 @@
+#include "floor.h"
 #include "solve.h"
 
 /* Runs in a row that fail to lower the true residual, before the rounding floor is suspected and before the solve gives up */
 #define STALLS_AT_FLOOR 2
 #define STALLS_AT_MOST  8
 
-/* Of b: the most that may lie outside the range of a singular operator in a solve with a positive reason */
-#define SLIGHT_SHARE 0.1
+/* A solve whose second norm missed the tolerance by this factor is blind on the right, and so will the next be */
+#define BLIND 10
 
 /* A solve that fails after fewer products is not worth three applications of the preconditioner to explain */
 #define PRODUCTS_TO_PROBE 20
@@ -14,83 +15,68 @@ typedef struct {
   KSP       ksp;
   Runner   *runner;
   PetscInt  restarts, stalls;
-  Cause     verdict;    /* why the solve gave up, if the reason is not the convergence test's */
+  PetscInt  turns;      /* of the preconditioner to its other side */
+  PetscBool blind;      /* it was turned, or should have been, for the sake of the second norm */
   PetscBool misleading; /* the tested norm sees only some rows */
   PetscBool varies;     /* the preconditioner does, and the method could not bear it */
 } Solve;
 
-/* PETSc tells a failed preconditioner from other causes, on all ranks */
-static PetscErrorCode SetNonfiniteReason(KSP ksp)
+/* The left is closed to a preconditioner that varies. It may spend three applications to find out, once for each kind. */
+static PetscErrorCode MayGoLeft(Solve *solve, PetscBool *may)
 {
-  const PetscReal norm = (PetscReal)INFINITY;
+  Runner *const    runner    = solve->runner;
+  Linearity *const linearity = &runner->linearity;
 
   PetscFunctionBegin;
-  ksp->reason = KSP_DIVERGED_NANORINF;
-  KSPCheckNorm(ksp, norm);
+  *may = (PetscBool)(runner->residual.second.on && !solve->turns);
+  if (*may && !LinearityIsKnown(linearity) && !linearity->wasFixed) {
+    ResidualForget(&runner->residual, runner->residual.norms);
+    PetscCall(LinearityProbe(linearity, runner->run.r, runner->iterate.y));
+  }
+  if (linearity->varies) *may = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The error of -ksp_error_if_not_converged is left to KSPSolve(), which raises it after the diagnosis and the views */
-static PetscErrorCode StopOnNonfinite(KSP ksp)
+static PetscErrorCode Turn(Solve *solve, const char why[])
 {
-  const PetscBool raises = ksp->errorifnotconverged;
+  Runner *const runner = solve->runner;
 
   PetscFunctionBegin;
-  ksp->errorifnotconverged = PETSC_FALSE;
-  PetscCall(SetNonfiniteReason(ksp));
-  ksp->errorifnotconverged = raises;
+  PetscCall(PetscInfo(solve->ksp, "Going on from the %s at iteration %" PetscInt_FMT ": %s\n", runner->op.left ? "right" : "left", solve->ksp->its, why));
+  if (runner->runs && runner->solution.risksSetbacks) PetscCall(SolutionSetAside(&runner->solution));
+  PetscCall(RunnerTurn(runner));
+  solve->turns++;
+  solve->stalls = 0;
+  if (PetscIsInfOrNanReal(runner->residual.norms.tested)) PetscCall(StoppingOnNonfinite(&runner->stop));
+  PetscCall(StoppingIfNothingIsLeft(&runner->stop, PETSC_FALSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void GiveUp(Solve *solve, KSPConvergedReason reason, Cause verdict)
+/* Before the first run, moves the preconditioner to the left where the right is known not to do */
+static PetscErrorCode ChooseSide(Solve *solve)
 {
-  solve->ksp->reason = reason;
-  solve->verdict     = verdict;
-}
-
-/* x is as good as it can be. The test may have refused it only because it starts late, or never accepts. */
-static void StopAtFloor(Solve *solve)
-{
-  const KSP       ksp  = solve->ksp;
-  const PetscReal norm = solve->runner->residual.norms.tested;
-
-  if (ksp->converged == KSPConvergedSkip || (norm > 0 && ksp->normtype == KSP_NORM_NONE)) ksp->reason = KSP_CONVERGED_ITS;
-  else if (norm == 0) ksp->reason = KSP_CONVERGED_ATOL;
-  else if (HasDefaultTest(ksp) && norm <= ksp->ttol) ksp->reason = norm < ksp->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_RTOL;
-  else GiveUp(solve, KSP_CONVERGED_STEP_LENGTH, CAUSE_FLOOR);
-}
-
-/* If the residual is 0, or all of it that a run could lower */
-static PetscErrorCode StopIfNothingIsLeft(Solve *solve)
-{
-  const Norms norms = solve->runner->residual.norms;
-  PetscReal   bnorm;
+  Runner *const   runner   = solve->runner;
+  Residual *const residual = &runner->residual;
+  const PetscBool learned  = (PetscBool)(residual->second.on && runner->leftKind == runner->op.changes.versions.kinds);
 
   PetscFunctionBegin;
-  if (norms.tested > solve->runner->progress.target && ProgressIsInconsistent(&solve->runner->progress, (PetscBool)(solve->stalls > 0))) {
-    PetscCall(VecNorm(solve->ksp->vec_rhs, NORM_2, &bnorm));
-    if (norms.tested <= SLIGHT_SHARE * bnorm) GiveUp(solve, KSP_CONVERGED_STEP_LENGTH, CAUSE_SLIGHTLY_INCONSISTENT);
-    else GiveUp(solve, KSP_DIVERGED_BREAKDOWN, CAUSE_INCONSISTENT);
-  } else if (norms.own == 0) StopAtFloor(solve);
+  if (learned || residual->norms.second > residual->norms.tested) PetscCall(MayGoLeft(solve, &solve->blind));
+  if (solve->blind) PetscCall(Turn(solve, learned ? "earlier solves had to" : "the guess is good in the largest rows only"));
+  else if (!residual->vector) PetscCall(ResidualMeasure(residual, runner->solution.zero ? NULL : solve->ksp->vec_sol, runner->run.r));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Iteration 0 */
 static PetscErrorCode Begin(Solve *solve)
 {
-  const KSP       ksp          = solve->ksp;
-  Runner *const   runner       = solve->runner;
-  const PetscBool pcFailedHere = (PetscBool)(ksp->reason == KSP_DIVERGED_PC_FAILED);
+  Stopping *const stop = &solve->runner->stop;
 
   PetscFunctionBegin;
-  ksp->reason = KSP_CONVERGED_ITERATING;
-  ksp->its    = 0;
-  PetscCall(RunnerBeginSolve(runner));
-  PetscCall(ResidualMeasureFirst(&runner->residual, pcFailedHere, runner->run.r));
-  PetscCall(ProgressReportFirst(&runner->progress));
-  if (runner->progress.halt == HALT_NONFINITE) PetscCall(StopOnNonfinite(ksp));
-  if (!ksp->reason) PetscCall(StopIfNothingIsLeft(solve));
-  if (!ksp->reason && ksp->max_it <= 0) ksp->reason = KSP_DIVERGED_ITS;
+  PetscCall(RunnerBeginSolve(solve->runner));
+  PetscCall(StoppingReportFirst(stop));
+  PetscCall(StoppingIfNothingIsLeft(stop, PETSC_FALSE));
+  StoppingAtLimit(stop);
+  if (!solve->ksp->reason) PetscCall(ChooseSide(solve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,7 +119,7 @@ static PetscErrorCode Settle(Solve *solve, PetscBool iterated)
     if (goesOn && iterated) PetscCall(PreconditionerFailed(ksp, &fatal));
   }
   if (goesOn && !fatal && !residual->vector) PetscCall(ResidualMeasure(residual, ksp->vec_sol, runner->run.r));
-  if (fatal || PetscIsInfOrNanReal(residual->norms.tested)) PetscCall(StopOnNonfinite(ksp));
+  if (fatal || PetscIsInfOrNanReal(residual->norms.tested)) PetscCall(StoppingOnNonfinite(&runner->stop));
   else if (residual->norms.tested >= 0 && ksp->normtype != KSP_NORM_NONE) ksp->rnorm = residual->norms.tested;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -151,43 +137,82 @@ static PetscErrorCode Restart(Solve *solve)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Sets a reason, or counts a restart */
+/* Stops if x is as good as it can be. Else it tells whether the second norm is all that a run could still lower. */
+static PetscErrorCode ExamineFloor(Solve *solve, PetscBool *onlySecond)
+{
+  Runner *const   runner    = solve->runner;
+  Residual *const residual  = &runner->residual;
+  PetscBool       testedMet = PETSC_FALSE, secondMet = PETSC_FALSE;
+  Floor           floor;
+
+  PetscFunctionBegin;
+  PetscCall(ResidualMoveTo(residual, runner->run.r));
+  if (residual->second.on) {
+    PetscCall(SolutionMeasureSecond(&runner->solution, PETSC_TRUE));
+    PetscCall(StoppingIsMet(&runner->stop, residual->norms.tested, &testedMet));
+    PetscCall(StoppingIsMet(&runner->stop, residual->norms.second, &secondMet));
+  }
+  PetscCall(FloorMeasure(&floor, residual, runner->run.r, runner->iterate.y));
+  if (FloorHolds(&floor, residual->norms, testedMet, secondMet, (PetscBool)(solve->stalls >= STALLS_AT_FLOOR))) {
+    StoppingAtFloor(&runner->stop);
+    if (runner->op.left) ResidualForget(residual, residual->norms); /* b - A x itself was overwritten */
+  }
+  *onlySecond = (PetscBool)(residual->second.on && !secondMet && (testedMet || FloorHoldsTested(&floor, residual->norms)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sets a reason, turns the preconditioner, or counts a restart. A side that gets no further makes way for the other, once each. */
 static PetscErrorCode Decide(Solve *solve)
 {
-  const KSP       ksp      = solve->ksp;
-  Runner *const   runner   = solve->runner;
-  Residual *const residual = &runner->residual;
-  const Halt      halt     = runner->progress.halt;
-  const PetscBool lowered  = (PetscBool)(residual->norms.own < (PetscReal)0.9 * runner->solution.lowestNorm);
-  PetscBool       atFloor  = PETSC_FALSE;
+  const KSP       ksp        = solve->ksp;
+  Runner *const   runner     = solve->runner;
+  Residual *const residual   = &runner->residual;
+  const Halt      halt       = runner->progress.halt;
+  const PetscBool lowered    = (PetscBool)(residual->norms.own < (PetscReal)0.9 * runner->solution.lowestNorm);
+  const PetscBool allowed    = (PetscBool)(solve->restarts < runner->settings->maxRestarts);
+  PetscBool       onlySecond = PETSC_FALSE, turns = PETSC_FALSE;
 
   PetscFunctionBegin;
   if (halt != HALT_DRIFT) PetscCall(ProgressTestAfterRun(&runner->progress));
   solve->stalls = lowered || halt == HALT_ASKED ? 0 : solve->stalls + 1;
-  if (!ksp->reason) PetscCall(StopIfNothingIsLeft(solve));
+  PetscCall(StoppingIfNothingIsLeft(&runner->stop, (PetscBool)(solve->stalls > 0)));
   if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
-  if (solve->stalls >= STALLS_AT_FLOOR) {
-    PetscCall(ResidualMoveTo(residual, runner->run.r));
-    PetscCall(ResidualIsAtFloor(residual, runner->iterate.y, &atFloor));
+  if (solve->stalls >= STALLS_AT_FLOOR || (residual->second.on && (halt == HALT_DRIFT || residual->norms.second >= 0)))
+    PetscCall(ExamineFloor(solve, &onlySecond));
+  if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
+
+  const PetscBool stuck = (PetscBool)(allowed && solve->stalls >= (runner->op.projected && !runner->op.turned ? STALLS_AT_MOST : STALLS_AT_FLOOR));
+
+  if (runner->op.turned) turns = stuck;
+  else if (onlySecond || stuck || runner->op.lopsided) PetscCall(MayGoLeft(solve, &turns));
+  if (turns) {
+    solve->blind = (PetscBool)!runner->op.turned;
+    PetscFunctionReturn(Turn(solve, stuck                 ? "this side gets no further"
+                                    : runner->op.lopsided ? "b lies in the smallest rows"
+                                                          : "only the preconditioned residual is left to lower"));
   }
-  if (atFloor) StopAtFloor(solve);
-  else if (solve->stalls < STALLS_AT_MOST && solve->restarts < runner->settings->maxRestarts) PetscCall(Restart(solve));
-  else GiveUp(solve, KSP_DIVERGED_BREAKDOWN, halt == HALT_BREAKDOWN ? CAUSE_BREAKDOWN : halt == HALT_DRIFT ? CAUSE_DRIFT : CAUSE_OVERFLOW);
+  if (!allowed || solve->stalls >= STALLS_AT_MOST) {
+    StoppingGiveUp(&runner->stop, halt == HALT_BREAKDOWN ? CAUSE_BREAKDOWN : halt == HALT_DRIFT ? CAUSE_DRIFT : CAUSE_OVERFLOW);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (runner->op.suspended && solve->stalls) {
+    OperatorResumeProjection(&runner->op);
+    ResidualForget(residual, residual->norms);
+  }
+  if (!residual->vector) PetscCall(ResidualMeasure(residual, ksp->vec_sol, runner->run.r));
+  PetscCall(Restart(solve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of a solve that missed its tolerance. Outer solvers use the result of one that ran out of iterations, so one that is left on a peak must say so. */
+/* Of a solve that missed its tolerance */
 static PetscErrorCode Salvage(Solve *solve)
 {
-  const KSP       ksp      = solve->ksp;
-  const Residual *residual = &solve->runner->residual;
-  const PetscReal start    = HasDefaultTest(ksp) ? ksp->rnorm0 : residual->initial.tested;
-  PetscBool       changed  = PETSC_FALSE;
+  PetscBool changed = PETSC_FALSE;
 
   PetscFunctionBegin;
-  if (ksp->reason != KSP_DIVERGED_PC_FAILED) PetscCall(SolutionFallBack(&solve->runner->solution, &changed));
-  if (changed) ksp->rnorm = residual->norms.tested;
-  if (ksp->reason == KSP_DIVERGED_ITS && ksp->divtol == DEFAULT_DIVERGENCE_TOLERANCE && ksp->rnorm > ksp->divtol * start) ksp->reason = KSP_DIVERGED_DTOL;
+  if (solve->ksp->reason != KSP_DIVERGED_PC_FAILED) PetscCall(SolutionFallBack(&solve->runner->solution, &changed));
+  if (changed) solve->ksp->rnorm = solve->runner->residual.norms.tested;
+  StoppingGradeFailure(&solve->runner->stop);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -200,7 +225,7 @@ static PetscErrorCode SuspectPreconditioner(Solve *solve)
 
   PetscFunctionBegin;
   if (ksp->reason != KSP_DIVERGED_ITS && ksp->reason != KSP_DIVERGED_DTOL && ksp->reason != KSP_DIVERGED_BREAKDOWN) PetscFunctionReturn(PETSC_SUCCESS);
-  if (flexible || solve->verdict == CAUSE_INCONSISTENT || runner->op.products < PRODUCTS_TO_PROBE) PetscFunctionReturn(PETSC_SUCCESS);
+  if (flexible || solve->runner->stop.verdict == CAUSE_INCONSISTENT || runner->op.products < PRODUCTS_TO_PROBE) PetscFunctionReturn(PETSC_SUCCESS);
   if (!LinearityIsKnown(&runner->linearity)) {
     ResidualForget(&runner->residual, runner->residual.norms);
     PetscCall(LinearityProbe(&runner->linearity, runner->run.r, runner->iterate.y));
@@ -216,7 +241,7 @@ static Cause CauseOf(const Solve *solve)
   if (reason == KSP_CONVERGED_ITS) return CAUSE_NONE;
   if (solve->misleading) return CAUSE_DOMINANT_ROWS;
   if (solve->varies) return solve->runner->op.left ? CAUSE_VARYING_ON_LEFT : CAUSE_VARYING;
-  if (solve->verdict || reason > 0) return solve->verdict;
+  if (solve->runner->stop.verdict || reason > 0) return solve->runner->stop.verdict;
   if (reason == KSP_DIVERGED_ITS) return CAUSE_ITERATION_LIMIT;
   if (reason == KSP_DIVERGED_DTOL) return CAUSE_DIVERGENCE;
   if (reason == KSP_DIVERGED_PC_FAILED) return CAUSE_PC_FAILED;
@@ -228,74 +253,54 @@ static Ending Describe(const Solve *solve)
   const Runner *runner = solve->runner;
 
   return (Ending){
-      .known         = PETSC_TRUE,
-      .cause         = CauseOf(solve),
-      .vanished      = runner->progress.haltDetail,
-      .outOfRestarts = (PetscBool)(!solve->varies && solve->verdict >= CAUSE_BREAKDOWN && solve->stalls < STALLS_AT_FLOOR),
-      .adaptive      = runner->method->adaptive,
-      .products      = runner->op.products,
-      .restarts      = solve->restarts,
-      .initialNorm   = runner->residual.initial.tested,
-      .trueNorm      = runner->residual.norms.tested,
+      .known          = PETSC_TRUE,
+      .cause          = CauseOf(solve),
+      .vanished       = runner->progress.haltDetail,
+      .outOfRestarts  = (PetscBool)(!solve->varies && solve->runner->stop.verdict >= CAUSE_BREAKDOWN && solve->stalls < STALLS_AT_FLOOR),
+      .adaptive       = runner->method->adaptive,
+      .preconditioned = (PetscBool)(runner->op.left || runner->op.right),
+      .products       = runner->op.products,
+      .restarts       = solve->restarts,
+      .initialNorm    = runner->residual.initial.tested,
+      .trueNorm       = runner->residual.norms.tested,
   };
 }
 
-/*
-  Where some rows dominate b - A x, that norm can meet the tolerance while x is wrong in all the others. A user who has chosen neither
-  side nor norm is used to the preconditioned test of PETSc's own solvers, so the solve goes on until that is met too.
-*/
+/* Where the second norm was not tested, some rows may have made b - A x meet the tolerance while x is wrong in all the others */
 static PetscErrorCode DoubtSuccess(Solve *solve)
 {
-  const KSP        ksp    = solve->ksp;
-  Runner *const    runner = solve->runner;
-  const PetscBool  chosen = (PetscBool)(ksp->pc_side_set != PC_SIDE_DEFAULT || ksp->normtype_set != KSP_NORM_DEFAULT);
-  PetscReal        bnorm = runner->residual.initial.tested, xnorm = runner->solution.xnorm;
-  DominanceFinding finding;
+  const KSP     ksp    = solve->ksp;
+  Runner *const runner = solve->runner;
+  PetscReal     bnorm = runner->residual.initial.tested, xnorm = runner->solution.extent.norm;
 
   PetscFunctionBegin;
-  if (ksp->normtype != KSP_NORM_UNPRECONDITIONED || !(ClaimsTolerance(ksp->reason) || solve->verdict == CAUSE_FLOOR)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (runner->residual.second.on || ksp->normtype != KSP_NORM_UNPRECONDITIONED || !ClaimsTolerance(ksp->reason)) PetscFunctionReturn(PETSC_SUCCESS);
   if (!ksp->guess_zero) PetscCall(VecNorm(ksp->vec_rhs, NORM_2, &bnorm));
   if (xnorm < 0) PetscCall(VecNorm(ksp->vec_sol, NORM_2, &xnorm));
-  PetscCall(DominanceFind(&runner->dominance, ksp, bnorm, xnorm, runner->progress.sudden, &finding));
-  if (chosen || !runner->op.right) solve->misleading = (PetscBool)(finding == DOMINANCE_SEEN && !solve->verdict);
-  else if (finding) {
-    solve->verdict = CAUSE_NONE;
-    solve->stalls  = 0;
-    PetscCall(RunnerTurnLeft(runner, bnorm));
-    PetscCall(ProgressTestAgain(&runner->progress));
-    if (PetscIsInfOrNanReal(runner->residual.norms.tested)) PetscCall(StopOnNonfinite(ksp));
-    if (!ksp->reason) PetscCall(StopIfNothingIsLeft(solve));
-    if (ksp->reason > 0) DominanceClear(&runner->dominance);
-    else PetscCall(PetscInfo(ksp, "Some rows dominate b - Ax, so the solve goes on until the preconditioned residual meets the tolerance too\n"));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode RunUntilStopped(Solve *solve)
-{
-  const KSP ksp = solve->ksp;
-
-  PetscFunctionBegin;
-  while (!ksp->reason) {
-    const PetscInt before = ksp->its;
-
-    PetscCall(RunnerRun(solve->runner, solve->restarts, (PetscBool)(solve->stalls > 0)));
-    PetscCall(Settle(solve, (PetscBool)(ksp->its > before)));
-    if (!ksp->reason) PetscCall(Decide(solve));
-  }
+  PetscCall(DominanceFind(&runner->dominance, &runner->op, bnorm, xnorm, &solve->misleading));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SolveToTheEnd(Solve *solve)
 {
+  const KSP     ksp    = solve->ksp;
+  Runner *const runner = solve->runner;
+
   PetscFunctionBegin;
   PetscCall(Begin(solve));
-  PetscCall(RunUntilStopped(solve));
+  while (!ksp->reason) {
+    const PetscInt before = ksp->its;
+
+    PetscCall(RunnerRun(runner, solve->restarts, (PetscBool)(solve->stalls > 0)));
+    PetscCall(Settle(solve, (PetscBool)(ksp->its > before)));
+    if (!ksp->reason) PetscCall(Decide(solve));
+  }
+  if (runner->progress.shortfall > BLIND && ksp->reason > 0) PetscCall(MayGoLeft(solve, &solve->blind));
+  if (runner->runs) runner->leftKind = solve->blind && ksp->reason > 0 ? runner->op.changes.versions.kinds : 0;
   PetscCall(DoubtSuccess(solve));
-  PetscCall(RunUntilStopped(solve));
-  if (solve->ksp->reason < 0 || solve->verdict) PetscCall(Salvage(solve));
+  if (ksp->reason < 0 || runner->stop.verdict) PetscCall(Salvage(solve));
   PetscCall(SuspectPreconditioner(solve));
-  PetscCall(RunnerRemember(solve->runner, (PetscBool)(solve->ksp->reason > 0 && solve->ksp->reason != KSP_CONVERGED_ITS)));
+  PetscCall(RunnerRemember(runner, (PetscBool)(ksp->reason > 0 && ksp->reason != KSP_CONVERGED_ITS)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

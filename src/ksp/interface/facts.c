@@ -104,7 +104,7 @@ PetscErrorCode KSPShadowGetDiagnosis(KSP ksp, const char *cause[], const char *a
   PetscFunctionBegin;
   PetscCall(FrameGet(ksp, &frame));
   if (cause) *cause = frame->diagnosis.cause;
-  if (advice) *advice = frame->diagnosis.advice ? frame->diagnosis.advice : "";
+  if (advice) *advice = frame->diagnosis.advice;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

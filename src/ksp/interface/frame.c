@@ -7,9 +7,9 @@ PetscErrorCode KSPSolve_Frame(KSP ksp)
   Frame *const frame = ksp->data;
 
   PetscFunctionBegin;
-  frame->ending.known       = PETSC_FALSE;
-  frame->diagnosis.cause[0] = '\0';
-  frame->diagnosis.advice   = NULL;
+  frame->ending.known        = PETSC_FALSE;
+  frame->diagnosis.cause[0]  = '\0';
+  frame->diagnosis.advice[0] = '\0';
   PetscCall(SolveByRuns(&frame->runner, &frame->ending));
   PetscCall(Diagnose(ksp, &frame->ending, &frame->diagnosis));
   PetscFunctionReturn(PETSC_SUCCESS);

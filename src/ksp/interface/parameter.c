@@ -86,6 +86,7 @@ PetscErrorCode ParameterSet(KSP ksp, const Parameter *parameter, const void *val
              parameter->option);
   if (parameter->resizes && memcmp(place, value, SizeOf(parameter)) != 0) RunnerMarkStale(&frame->runner);
   PetscCall(PetscMemcpy(place, value, SizeOf(parameter)));
+  if (parameter->givenOffset) *(PetscBool *)((char *)&frame->settings + parameter->givenOffset) = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

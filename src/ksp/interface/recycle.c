@@ -12,6 +12,7 @@ const Parameter recycleParameter = {
     .kind         = PARAMETER_BOOL,
     .common       = PETSC_TRUE,
     .offset       = offsetof(Settings, recycle),
+    .givenOffset  = offsetof(Settings, recycleGiven),
     .fixedInSolve = PETSC_TRUE,
     .resizes      = PETSC_TRUE,
 };
@@ -35,7 +36,9 @@ PetscErrorCode FrameViewRecycling(const Frame *frame, PetscViewer viewer)
 
   PetscFunctionBegin;
   if (adaptive) PetscCall(PetscViewerASCIIPrintf(viewer, "  flexible %s\n", flexibleNames[frame->settings.flexible]));
-  if (frame->settings.recycle) PetscCall(MemoryView(&frame->runner.memory, viewer));
+  if (frame->settings.recycle && frame->runner.op.inner && !frame->settings.recycleGiven)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  not recycling inside a preconditioner\n"));
+  else if (frame->settings.recycle) PetscCall(MemoryView(&frame->runner.memory, viewer));
   else if (adaptive) PetscCall(PetscViewerASCIIPrintf(viewer, "  not recycling\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -51,7 +54,8 @@ PetscErrorCode FrameViewRecycling(const Frame *frame, PetscViewer viewer)
   Level: intermediate
 
   Note:
-  The operator may change between solves, even silently. Nothing is kept under `KSP_NORM_NONE`, as in a smoother.
+  The operator may change between solves, even silently. Nothing is kept under `KSP_NORM_NONE`, as in a smoother. A `KSP` inside a
+  preconditioner recycles only if this is called or the option given.
 
 .seealso: `KSPShadowGetRecycle()`, `KSPShadowForget()`
 @*/

@@ -6,6 +6,36 @@ static PetscErrorCode KSPSetUp_Frame(KSP ksp)
   return RunnerPrepare(&((Frame *)ksp->data)->runner);
 }
 
+/* Column by column, as PETSc would, but the reason and the diagnosis are those of the worst column and not of the last */
+static PetscErrorCode KSPMatSolve_Frame(KSP ksp, Mat B, Mat X)
+{
+  Frame *const       frame      = ksp->data;
+  const PetscBool    transposed = ksp->transpose_solve;
+  KSPConvergedReason worst      = KSP_CONVERGED_RTOL;
+  Ending             ending     = {0};
+  Diagnosis          diagnosis  = {0};
+  PetscInt           columns;
+  Vec                b, x;
+
+  PetscFunctionBegin;
+  PetscCall(MatGetSize(B, NULL, &columns));
+  for (PetscInt j = 0; j < columns; j++) {
+    PetscCall(MatDenseGetColumnVecRead(B, j, &b));
+    PetscCall(MatDenseGetColumnVec(X, j, &x));
+    PetscCall(transposed && HAS_MAT_SOLVE_TRANSPOSE ? KSPSolveTranspose(ksp, b, x) : KSPSolve(ksp, b, x));
+    PetscCall(MatDenseRestoreColumnVec(X, j, &x));
+    PetscCall(MatDenseRestoreColumnVecRead(B, j, &b));
+    if (StoppingIsWorse(worst, ksp->reason)) continue;
+    worst     = ksp->reason;
+    ending    = frame->ending;
+    diagnosis = frame->diagnosis;
+  }
+  if (columns) StoppingRecall(&frame->runner.stop, worst);
+  frame->ending    = ending;
+  frame->diagnosis = diagnosis;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode KSPReset_Frame(KSP ksp)
 {
   return RunnerReset(&((Frame *)ksp->data)->runner);
@@ -82,6 +112,7 @@ PetscErrorCode FrameCreate(KSP ksp, const Method *method)
   ksp->data                = frame;
   ksp->ops->setup          = KSPSetUp_Frame;
   ksp->ops->solve          = KSPSolve_Frame;
+  ksp->ops->matsolve       = KSPMatSolve_Frame;
   ksp->ops->reset          = KSPReset_Frame;
   ksp->ops->destroy        = KSPDestroy_Frame;
   ksp->ops->setfromoptions = KSPSetFromOptions_Frame;

@@ -5,6 +5,9 @@
 #include <kspshadow/private/composite.h>
 #include <kspshadow/private/methods.h>
 
+/* B r and B p follow by recurrences, whose errors stay as r falls. After a step that leaves only this share of r, they are made afresh. */
+#define ABRUPT 1e-3
+
 typedef struct {
   Composite steps;      /* first, see composite.h */
   Vec       p, e, q;    /* e = B r, q = B p */
@@ -45,9 +48,10 @@ static PetscErrorCode Prepare(Run *run)
 
 static PetscErrorCode SingleStep(Run *run)
 {
-  KSP_CSCGStab *const m     = run->data;
-  Sweep *const        sweep = run->sweep;
-  const PetscScalar   omega = m->omega1;
+  KSP_CSCGStab *const m      = run->data;
+  Sweep *const        sweep  = run->sweep;
+  const PetscScalar   omega  = m->omega1;
+  const PetscBool     abrupt = (PetscBool)(m->peak < (PetscReal)ABRUPT * PetscAbsScalar(m->a) * RunNorm(run));
   PetscScalar         alpha, beta;
 
   PetscFunctionBegin;
@@ -60,6 +64,10 @@ static PetscErrorCode SingleStep(Run *run)
   PetscCall(SweepSet(sweep, m->e, {alpha, m->y}, {-alpha * omega, m->d}));
   PetscCall(SweepSet(sweep, m->p, {1, run->r}, {beta, m->p}, {-beta * omega, m->q}));
   PetscCall(SweepSet(sweep, m->q, {1, m->e}, {beta, m->q}, {-beta * omega, m->c}));
+  if (abrupt) {
+    RunCall(run, RunMult(run, run->r, m->e));
+    PetscCall(RunMult(run, m->p, m->q));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -17,9 +17,22 @@
 #define CHECK_PRODUCTS 128
 #define MOST_DRIFT     1e-2
 
+/* After one iteration that leaves only this share of r, as under a direct solver, the level ahead is mostly error */
+#define ABRUPT 1e-3
+
 PetscBool CycleWillLookAhead(const Cycle *cycle)
 {
   return (PetscBool)(cycle->pipelined && RunStatus(cycle->run).restarts < MOST_RUNS && !cycle->drifted);
+}
+
+/* After a reduction, with the residual norm from before it */
+PetscErrorCode CycleCheckFall(Cycle *cycle, PetscReal before)
+{
+  PetscFunctionBegin;
+  if (!cycle->ahead || RunNorm(cycle->run) >= (PetscReal)ABRUPT * before) PetscFunctionReturn(PETSC_SUCCESS);
+  cycle->drifted = PETSC_TRUE;
+  PetscCall(RunRestart(cycle->run, "the residual has fallen below the errors of the pipeline"));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* At the end of a step */

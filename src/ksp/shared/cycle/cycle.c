@@ -82,12 +82,15 @@ PetscErrorCode CycleStart(Cycle *cycle, PetscInt s)
 /* Reduces. A cycle that looks ahead makes a product meanwhile, which the queued work must not need. */
 PetscErrorCode CycleReduceBehind(Cycle *cycle, Vec v, Vec Bv)
 {
+  const PetscReal before = RunNorm(cycle->run);
+
   PetscFunctionBegin;
   if (cycle->ahead) {
     PetscCall(SweepBeginReduce(cycle->run->sweep));
     RunCall(cycle->run, RunMult(cycle->run, v, Bv));
   }
-  PetscCall(RunReduce(cycle->run));
+  RunCall(cycle->run, RunReduce(cycle->run));
+  PetscCall(CycleCheckFall(cycle, before));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
