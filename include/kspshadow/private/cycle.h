@@ -40,6 +40,7 @@ typedef struct {
   PetscBool pipelined; /* it has the storage to look ahead */
   PetscBool renewing;  /* r[level + 1] is left out, and made afresh before the next step */
   PetscReal peak;      /* the largest residual norm since it was last made */
+  PetscReal lowest;    /* of the run */
   PetscBool drifted;   /* the level ahead was lost, with no restart left */
   PetscInt  nextCheck; /* of the drift, in products of the solve */
 
@@ -69,7 +70,7 @@ PetscErrorCode CycleRaise(Cycle *, PetscBool toMinimise);
 /* ahead.c */
 PetscBool      CycleWillLookAhead(const Cycle *);
 PetscBool      CycleWantsRenewal(const Cycle *);
-PetscErrorCode CycleCheckFall(Cycle *, PetscReal before);
+PetscErrorCode CycleCheckFall(Cycle *);
 PetscErrorCode CycleLookAhead(Cycle *);
 
 /* biorthogonal.c */

@@ -17,7 +17,7 @@
 #define CHECK_PRODUCTS 128
 #define MOST_DRIFT     1e-2
 
-/* After one iteration that leaves only this share of r, as under a direct solver, the level ahead is mostly error */
+/* After one iteration that leaves only this share of the lowest r, as under a direct solver, the level ahead is mostly error */
 #define ABRUPT 1e-3
 
 PetscBool CycleWillLookAhead(const Cycle *cycle)
@@ -25,10 +25,13 @@ PetscBool CycleWillLookAhead(const Cycle *cycle)
   return (PetscBool)(cycle->pipelined && RunStatus(cycle->run).restarts < MOST_RUNS && !cycle->drifted);
 }
 
-/* After a reduction, with the residual norm from before it */
-PetscErrorCode CycleCheckFall(Cycle *cycle, PetscReal before)
+/* After a reduction */
+PetscErrorCode CycleCheckFall(Cycle *cycle)
 {
+  const PetscReal before = cycle->lowest;
+
   PetscFunctionBegin;
+  cycle->lowest = PetscMin(before, RunNorm(cycle->run));
   if (!cycle->ahead || RunNorm(cycle->run) >= (PetscReal)ABRUPT * before) PetscFunctionReturn(PETSC_SUCCESS);
   cycle->drifted = PETSC_TRUE;
   PetscCall(RunRestart(cycle->run, "the residual has fallen below the errors of the pipeline"));

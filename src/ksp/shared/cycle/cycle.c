@@ -75,6 +75,7 @@ PetscErrorCode CycleStart(Cycle *cycle, PetscInt s)
   PetscFunctionBegin;
   cycle->level = cycle->ahead = cycle->known = cycle->keptAt = 0;
   cycle->resumed                                             = PETSC_FALSE;
+  cycle->lowest                                              = RunNorm(cycle->run);
   PetscCall(CycleWiden(cycle, s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -82,15 +83,13 @@ PetscErrorCode CycleStart(Cycle *cycle, PetscInt s)
 /* Reduces. A cycle that looks ahead makes a product meanwhile, which the queued work must not need. */
 PetscErrorCode CycleReduceBehind(Cycle *cycle, Vec v, Vec Bv)
 {
-  const PetscReal before = RunNorm(cycle->run);
-
   PetscFunctionBegin;
   if (cycle->ahead) {
     PetscCall(SweepBeginReduce(cycle->run->sweep));
     RunCall(cycle->run, RunMult(cycle->run, v, Bv));
   }
   RunCall(cycle->run, RunReduce(cycle->run));
-  PetscCall(CycleCheckFall(cycle, before));
+  PetscCall(CycleCheckFall(cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
