@@ -19,7 +19,7 @@ FUSE_ALL  := --param=avoid-fma-max-bits=0
 FMA_FLAGS := -ffp-contract=fast $(if $(CC),$(call probe,$(CC) -Werror $(FUSE_ALL) -fsyntax-only -x c /dev/null 2>/dev/null && echo $(FUSE_ALL)))
 
 # PETSc is a system header here, so that its own warnings are not ours
-SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Iinclude -Iconfig -Isrc/tool -Itests/support -Ibenchmarks/support -I$(BUILD)/obj \
+SOURCE_FLAGS := -std=gnu11 -Wall -Wextra -Iinclude -Iconfig -Isrc/ksp -Isrc/tool -Itests/support -Ibenchmarks/support -I$(BUILD)/obj \
                 $(patsubst -I%,-isystem %,$(PETSC_CFLAGS) $(MPI_CFLAGS)) $(if $(ZLIB_LIBS),-DKSPSHADOW_HAVE_ZLIB) $(CPPFLAGS)
 COMPILE      := $(CC) $(SOURCE_FLAGS) -fPIC -fno-semantic-interposition $(FMA_FLAGS) $(CFLAGS)
 LINK         := $(CC) $(CFLAGS) $(LDFLAGS)

@@ -41,6 +41,7 @@ objects: $(call objects,$(C_SOURCES))
 
 circles: $(PLUGIN_OBJECTS) $(TOOL_OBJECTS)
 	@scripts/check-circles.sh $^
+	@scripts/check-rooms.sh
 
 lint-tidy: $(C_SOURCES:%=$(BUILD)/lint/tidy/%)
 

@@ -253,9 +253,10 @@ static PetscErrorCode CheckNoCreep(Advance advance, const char options[])
     vectors[k / 1000] = PetscMax(vectors[k / 1000], held);
     unsolved += !Claimed(&o) || !(o.residual < 1.01e-10);
   }
-  Expect(!unsolved && 100 * products[1] <= 103 * products[0] && vectors[1] <= 70 && bytes[1] <= 1.02 * bytes[0],
-         "2000 solves: %d and then %d products, %d and %d vectors, %g and %g bytes, %d unsolved", (int)products[0], (int)products[1], (int)vectors[0],
-         (int)vectors[1], bytes[0], bytes[1], (int)unsolved);
+  Expect(!unsolved && 100 * products[1] <= 103 * products[0] && vectors[1] <= 70, "2000 solves: %d and then %d products, %d and %d vectors, %d unsolved",
+         (int)products[0], (int)products[1], (int)vectors[0], (int)vectors[1], (int)unsolved);
+  /* PETSc counts bytes only under -malloc_debug or -malloc_dump */
+  Expect(bytes[1] <= 1.02 * bytes[0], "they hold %g and then %g bytes%s", bytes[0], bytes[1], bytes[0] > 0 ? "" : " # SKIP no bytes are counted");
   PetscCall(KSPDestroy(&ksp));
   PetscCall(SmallDestroy(&system));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,5 @@
 /* Faults that every type would inherit from the frame: sizes, the cost of a product, a test that starts late, the adjoint, a setback */
-#include "../src/ksp/interface/frame.h"
+#include <interface/frame.h>
 #include "model.h"
 #include "probe.h"
 
@@ -79,7 +79,7 @@ static PetscErrorCode EstimateTwice(const char options[], PetscReal costs[2])
   PetscCall(FrameGet(ksp, &frame));
   for (int i = 0; i < 2; i++) {
     PetscCall(KSPSolve(ksp, system.b, system.x));
-    costs[i] = RunnerProductCost(&frame->runner);
+    costs[i] = EngineProductCost(&frame->engine);
   }
   PetscCall(KSPDestroy(&ksp));
   PetscCall(PetscOptionsPop());
@@ -126,7 +126,7 @@ static PetscErrorCode AttachWave(Mat A, PetscReal turn, PetscErrorCode (*attach)
 static PetscErrorCode CheckAdjoint(void)
 {
   PetscScalar forward, backward;
-  PetscBool   nonfinite;
+  Upset       upset;
   Small       system;
   Frame      *frame;
   Vec         waves[2], v, w, image;
@@ -142,9 +142,9 @@ static PetscErrorCode CheckAdjoint(void)
   v     = system.u;
   w     = system.b;
   image = system.x;
-  PetscCall(OperatorMult(&frame->runner.op, v, frame->runner.op.scratch, image, 1, &nonfinite));
+  PetscCall(OperatorMult(&frame->engine.op, v, frame->engine.op.scratch, image, 1, &upset));
   PetscCall(VecDot(image, w, &forward));
-  PetscCall(OperatorMultAdjoint(&frame->runner.op, w, image));
+  PetscCall(OperatorMultAdjoint(&frame->engine.op, w, image));
   PetscCall(VecDot(v, image, &backward));
   Expect(PetscAbsScalar(forward - backward) < 1e-12 * PetscAbsScalar(forward), "the adjoint on the left is off by %g",
          (double)PetscAbsScalar(backward / forward - 1));
@@ -155,42 +155,42 @@ static PetscErrorCode CheckAdjoint(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The identity, but a hundred times that when it first forms x, which is a setback, and NaN from then on */
+/* The identity, but a hundred times that in one call, and NaN from then on */
 typedef struct {
-  KSP       ksp;
-  PetscBool spoilt;
+  KSP      ksp;
+  PetscInt spoilAt, calls;
 } Spoiler;
 
 static PetscErrorCode ApplySpoiler(PC pc, Vec v, Vec Mv)
 {
   Spoiler *spoiler;
-  Frame   *frame;
 
   PetscFunctionBeginUser;
   PetscCall(PCShellGetContext(pc, &spoiler));
-  PetscCall(FrameGet(spoiler->ksp, &frame));
   PetscCall(VecCopy(v, Mv));
-  if (spoiler->spoilt) PetscCall(VecScale(Mv, NAN));
-  else if (v == frame->runner.iterate.y) {
-    spoiler->spoilt = PETSC_TRUE;
-    PetscCall(VecScale(Mv, 100));
-  }
+  if (++spoiler->calls >= spoiler->spoilAt) PetscCall(VecScale(Mv, spoiler->calls == spoiler->spoilAt ? 100 : NAN));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CheckNaNAfterSetback(void)
 {
-  Spoiler spoiler = {0};
+  Spoiler spoiler = {.spoilAt = PETSC_MAX_INT};
   Small   system;
   Outcome o;
   PC      pc;
 
   PetscFunctionBeginUser;
   PetscCall(ModelCreate((Model){.m = 30, .dimensions = 2, .wind = 0.1}, &system));
-  PetscCall(CreateSolver(system.A, KSPSHADOW, "-pc_type shell -ksp_shadow_max_vectors 30", &spoiler.ksp));
+  PetscCall(CreateSolver(system.A, KSPSHADOW, "-pc_type shell -ksp_pc_side right -ksp_shadow_max_vectors 30", &spoiler.ksp));
   PetscCall(KSPGetPC(spoiler.ksp, &pc));
   PetscCall(PCShellSetContext(pc, &spoiler));
   PetscCall(PCShellSetApply(pc, ApplySpoiler));
+  PetscCall(SolveWith(spoiler.ksp, &system, &o));
+
+  /* The last call has formed x. To spoil that one in the same solve is a setback. */
+  spoiler.spoilAt = spoiler.calls;
+  spoiler.calls   = 0;
+  PetscCall(KSPShadowForget(spoiler.ksp));
   PetscCall(SolveWith(spoiler.ksp, &system, &o));
   Expect(o.reason == KSP_DIVERGED_NANORINF && o.restarts == 1 && o.residual <= 1, "NaN after a setback leaves the better x: %s", o.text);
   PetscCall(KSPDestroy(&spoiler.ksp));

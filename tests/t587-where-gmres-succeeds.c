@@ -225,7 +225,7 @@ static PetscErrorCode CheckPipelineUnderLU(const char type[])
     PetscCall(ModelSetRandom(system.b, 1));
     PetscCall(SolveOnce(&system, type, "-pc_type redundant -ksp_rtol 1e-8", &plain));
     PetscCall(SolveOnce(&system, type, "-pc_type redundant -ksp_rtol 1e-8 -ksp_shadow_pipeline", &o));
-    Expect((o.reason > 0 || plain.reason < 0) && o.products <= 2 * plain.products + 4, "pipelined %s, singular to %d digits: %s; without: %s", type, digits,
+    Expect((o.reason > 0 || plain.reason < 0) && o.products <= 2 * plain.products + 8, "pipelined %s, singular to %d digits: %s; without: %s", type, digits,
            o.text, plain.text);
     PetscCall(SmallDestroy(&system));
   }

@@ -1,6 +1,6 @@
 #include "oracle-trace.h"
 #include <kspshadow/private/composite.h>
-#include "../../src/ksp/interface/frame.h"
+#include <interface/frame.h>
 
 const char *Text(const char format[], ...)
 {
@@ -95,7 +95,7 @@ PetscErrorCode TraceSolve(const Dense *dense, const char solver[], TraceMode mod
   PetscCall(KSPShadowSetSeed(ksp, dense->seed));
   PetscCall(KSPSetTolerances(ksp, 1e-13, 0, PETSC_DEFAULT, iterations));
   PetscCall(KSPMonitorSet(ksp, Record, &recorder, NULL));
-  if (mode == TRACE_FORCED) ((Composite *)((Frame *)ksp->data)->runner.run.data)->forceDouble = PETSC_TRUE;
+  if (mode == TRACE_FORCED) ((Composite *)((Frame *)ksp->data)->engine.run.data)->forceDouble = PETSC_TRUE;
   PetscCall(TrialRun(&dense->system, ksp, NULL, NULL, &trial));
   PetscCall(KSPDestroy(&ksp));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -18,7 +18,7 @@ static inline void CompositeClear(Composite *steps)
 /* Whether the determinant of a 2x2 step has cancelled, given one of its two terms */
 static inline PetscBool CompositeIsSingular(PetscScalar determinant, PetscScalar term)
 {
-  return (PetscBool)(PetscAbsScalar(determinant) <= 100 * PETSC_MACHINE_EPSILON * PetscAbsScalar(term));
+  return (PetscBool)(PetscAbsScalar(determinant) <= VANISHING * PetscAbsScalar(term));
 }
 
 PetscErrorCode CompositeView(Run *, PetscViewer);

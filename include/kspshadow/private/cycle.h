@@ -11,7 +11,7 @@
 #ifndef KSPSHADOW_CYCLE_H
 #define KSPSHADOW_CYCLE_H
 
-#include <kspshadow/private/recall.h>
+#include <kspshadow/private/run.h>
 
 #define MAX_DEGREE 32
 
@@ -43,11 +43,6 @@ typedef struct {
   PetscReal lowest;    /* of the run */
   PetscBool drifted;   /* the level ahead was lost, with no restart left */
   PetscInt  nextCheck; /* of the drift, in products of the solve */
-
-  /* What goes with the kept columns, see kept.c */
-  PetscScalar *keptM, *keptAlpha, keptOmega;
-  PetscInt     keptAt;  /* products of this solve */
-  PetscBool    resumed; /* this run started from them */
 } Cycle;
 
 /* Column k of M, alpha, T or projections */
@@ -83,18 +78,5 @@ PetscErrorCode CycleBiorthogonalStep(Cycle *);
 PetscReal      CycleCosine(const Cycle *);
 PetscErrorCode CycleSettleLevel(Cycle *);
 PetscErrorCode CycleMinimise(Cycle *, PetscReal kappa, PetscInt *degree);
-
-/* kept.c */
-PetscBool      CycleMayKeep(const Cycle *);
-PetscBool      CycleIsWorthResuming(const Cycle *);
-PetscInt       CycleCountKept(const Cycle *);
-PetscErrorCode CycleLimitKept(Cycle *, PetscInt most);
-PetscErrorCode CycleKeep(Cycle *, PetscInt most);
-PetscErrorCode CycleCheckKept(Cycle *);
-PetscErrorCode CycleResume(Cycle *, PetscInt s, PetscReal price);
-PetscErrorCode CycleStartOrResume(Cycle *, PetscInt s);
-
-/* idr.c */
-PetscErrorCode CycleIterateIDR(Cycle *, PetscInt s, PetscReal kappa);
 
 #endif

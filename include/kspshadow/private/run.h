@@ -10,11 +10,14 @@
 #include <kspshadow/private/formulas.h>
 #include <kspshadow/private/parameter.h>
 #include <kspshadow/private/sweep.h>
+#include <kspshadow/private/tuning.h>
 
 /* The most shadow vectors of any method: its small matrices take s^2 scalars on every rank */
 #define MAX_SHADOW_VECTORS 1024
 
-typedef struct Runner Runner;
+typedef struct Engine   Engine;
+typedef struct Memory   Memory;
+typedef struct Spectrum Spectrum;
 
 /* Constant, so that a method changes the frame only through the functions below */
 typedef const struct Run {
@@ -24,7 +27,8 @@ typedef const struct Run {
   Vec      r;       /* the residual when a run starts, and the method's to overwrite */
   Vec      scratch; /* the method's between one product or reduction and the next */
   PetscInt size;    /* of the system */
-  Runner  *runner;
+  Memory  *memory;  /* see reuse/reuse.h */
+  Engine  *engine;
 } Run;
 
 typedef struct {
@@ -32,7 +36,7 @@ typedef struct {
   size_t                  dataSize;   /* of the method's context, which the frame allocates and zeroes */
   const Parameter *const *parameters; /* in the context, up to a NULL; optional */
   PetscBool               keepsBest;  /* restarts from its best iterate, and returns that one on failure */
-  PetscBool               adaptive;   /* takes more vectors as it goes, opens with Arnoldi's process, and recycles by default */
+  PetscBool               adaptive;   /* takes more vectors as it goes, bears a preconditioner that varies, and recycles by default */
   PetscBool               composite;  /* its context begins with a Composite */
 
   PetscErrorCode (*create)(Run *);                      /* sets the defaults; optional */
@@ -41,25 +45,8 @@ typedef struct {
   PetscErrorCode (*reset)(Run *);                       /* frees what prepare() allocated; optional, as are the rest */
   PetscErrorCode (*setfromoptions)(Run *, OptionItems); /* the options that are no plain parameter */
   PetscErrorCode (*view)(Run *, PetscViewer);
+  const Spectrum *(*spectrum)(Run *); /* what its last solve has seen of B */
 } Method;
-
-/* How a solve stands, for a method that adapts. Norms are in the units of r, and costs in vector updates. */
-typedef struct {
-  PetscReal norm, bestNorm; /* of the latest iterate, and the least of this run */
-  PetscReal initialNorm;    /* of the solve */
-  PetscReal target;         /* the tolerance, or a guess at it */
-  PetscReal lanczosCosine;  /* see RunCheckLanczos() */
-  PetscReal productCost;
-  PetscInt  products, restarts, iterations, maxIterations;
-  PetscInt  frameVectors;  /* that are not the method's */
-  PetscBool hasImages;     /* a right preconditioner stands between y and x */
-  PetscBool resumed;       /* the run goes on after its iterate has failed the check of the true residual */
-  PetscBool converged;     /* x is final, and the method's vectors are no longer needed */
-  PetscBool wantsSpectrum; /* see RunNoteArnoldi() */
-  PetscBool tested;        /* the solve has a norm; a smoother has none */
-  PetscBool smoothed;
-  PetscBool pipelined; /* reductions are to be hidden behind products */
-} Status;
 
 /* Like PetscCall(), and returns from the method too if the run has ended */
 #define RunCall(run, ...) \
@@ -72,29 +59,22 @@ PetscBool RunHasEnded(Run *);
 PetscBool RunHasDrifted(Run *);
 PetscBool RunIsSolving(Run *);
 PetscReal RunNorm(Run *);
-Status    RunStatus(Run *);
+PetscBool RunIsPipelined(Run *);
+PetscInt  RunProducts(Run *);
+PetscInt  RunRestarts(Run *);
 
 /* Storage */
 #define RunTakeEach(run, ...) RunTakeInto(run, (Vec *const[]){__VA_ARGS__, NULL})
 PetscErrorCode RunTake(Run *, PetscInt n, Vec[]);
 PetscErrorCode RunTakeInto(Run *, Vec *const[]);
-void           RunRelease(Run *, PetscInt n, const Vec[]);
-void           RunGiveBack(Run *);
-void           RunAllowSetbacks(Run *);
-void           RunLimitVectors(Run *, PetscInt);
-PetscInt       RunRoom(Run *, PetscInt columns);
-void           RunPackShadowSpace(Run *);
 PetscErrorCode RunUseShadowSpace(Run *, PetscInt columns);
 PetscErrorCode RunGetShadowVector(Run *, Vec);
 
 /* The operator. A product runs the queued sweep first, and may end the run. */
 void           RunSetDegree(Run *, PetscInt);
 PetscErrorCode RunMult(Run *, Vec v, Vec Bv);
-PetscErrorCode RunMultKeeping(Run *, Vec v, Vec image, Vec Bv);
 PetscErrorCode RunMultAdjoint(Run *, Vec v, Vec BHv);
 PetscErrorCode RunProbeCost(Run *, PetscReal *cost);
-PetscErrorCode RunCheckVariation(Run *, PetscInt n, const Vec v[], const Vec images[], PetscBool *varies);
-PetscErrorCode RunNoteArnoldi(Run *, PetscInt k, const PetscScalar h[], PetscReal below);
 
 /* The iterate */
 #define RunStep(run, ...)  RunStepTerms(run, TERMS(__VA_ARGS__))
@@ -102,16 +82,13 @@ PetscErrorCode RunNoteArnoldi(Run *, PetscInt k, const PetscScalar h[], PetscRea
 PetscErrorCode RunStepTerms(Run *, PetscInt n, const Term[]);
 PetscErrorCode RunDeferTerms(Run *, PetscInt n, const Term[]);
 PetscErrorCode RunDeferArray(Run *, PetscInt n, const PetscScalar c[], const Vec v[]);
-PetscErrorCode RunRestate(Run *, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[]);
 PetscErrorCode RunKeepBest(Run *, PetscReal nextNorm);
 
 /* Its report */
 PetscErrorCode RunMark(Run *, Vec residual);
-PetscErrorCode RunMarkKnown(Run *, PetscReal norm);
 PetscErrorCode RunMarkHalf(Run *, Vec residual);
 PetscErrorCode RunUndoHalf(Run *);
 PetscErrorCode RunReduce(Run *);
-PetscErrorCode RunPause(Run *);
 
 /* Guards: each may end the run */
 PetscErrorCode RunBreakdown(Run *, const char vanished[]);

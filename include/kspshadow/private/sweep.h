@@ -105,6 +105,15 @@ PetscErrorCode SweepCombine(Sweep *, Vec y, PetscInt n, const Term[]);
 PetscErrorCode SweepAppend(Sweep *, PetscInt n, const Term[]);
 PetscErrorCode SweepExtend(Sweep *, PetscScalar scale, PetscInt n, const PetscScalar c[], const Vec v[]);
 
+/* y = scale (c[0] v[0] + c[1] v[1] + ...) */
+static inline PetscErrorCode SweepForm(Sweep *sweep, Vec y, PetscScalar scale, PetscInt n, const PetscScalar c[], const Vec v[])
+{
+  PetscFunctionBegin;
+  PetscCall(SweepCombine(sweep, y, 0, NULL));
+  PetscCall(SweepExtend(sweep, scale, n, c, v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SweepDot(Sweep *, Vec a, Vec b, PetscScalar *aHb);
 PetscErrorCode SweepNorm(Sweep *, Vec, PetscReal *);
 PetscErrorCode SweepProject(Sweep *, Vec v, PetscInt columns, PetscScalar PHv[]);

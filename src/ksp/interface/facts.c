@@ -18,7 +18,7 @@ PetscErrorCode KSPShadowGetProducts(KSP ksp, PetscInt *products)
   PetscFunctionBegin;
   PetscAssertPointer(products, 2);
   PetscCall(FrameGet(ksp, &frame));
-  *products = frame->runner.op.products;
+  *products = frame->engine.op.products;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,7 +38,7 @@ PetscErrorCode KSPShadowGetRestarts(KSP ksp, PetscInt *restarts)
   PetscFunctionBegin;
   PetscAssertPointer(restarts, 2);
   PetscCall(FrameGet(ksp, &frame));
-  *restarts = frame->runner.restarts;
+  *restarts = frame->engine.restarts;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -58,7 +58,7 @@ PetscErrorCode KSPShadowGetWorkVectors(KSP ksp, PetscInt *vectors)
   PetscFunctionBegin;
   PetscAssertPointer(vectors, 2);
   PetscCall(FrameGet(ksp, &frame));
-  *vectors = RunnerCountVectors(&frame->runner);
+  *vectors = EngineCountVectors(&frame->engine);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -81,7 +81,7 @@ PetscErrorCode KSPShadowGetTrueResidualNorm(KSP ksp, PetscReal *norm)
   PetscFunctionBegin;
   PetscAssertPointer(norm, 2);
   PetscCall(FrameGet(ksp, &frame));
-  *norm = frame->runner.residual.norms.tested;
+  *norm = frame->engine.residual.norms.tested;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,8 +127,8 @@ PetscErrorCode KSPShadowGetCompositeSteps(KSP ksp, PetscInt *singles, PetscInt *
 
   PetscFunctionBegin;
   PetscCall(FrameGet(ksp, &frame));
-  PetscCheck(frame->runner.method->composite, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONG, "KSP type %s takes no composite steps", TypeNameOf(ksp));
-  steps = frame->runner.run.data;
+  PetscCheck(frame->engine.method->composite, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONG, "KSP type %s takes no composite steps", TypeNameOf(ksp));
+  steps = frame->engine.run.data;
   if (singles) *singles = steps->singles;
   if (doubles) *doubles = steps->doubles;
   if (aborted) *aborted = steps->aborted;

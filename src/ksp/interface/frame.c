@@ -10,7 +10,7 @@ PetscErrorCode KSPSolve_Frame(KSP ksp)
   frame->ending.known        = PETSC_FALSE;
   frame->diagnosis.cause[0]  = '\0';
   frame->diagnosis.advice[0] = '\0';
-  PetscCall(SolveByRuns(&frame->runner, &frame->ending));
+  PetscCall(SolveByRuns(&frame->engine, &frame->ending));
   PetscCall(Diagnose(ksp, &frame->ending, &frame->diagnosis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -40,7 +40,7 @@ PetscErrorCode MethodFind(KSP ksp, const Method *method, Run **run)
 
   PetscFunctionBegin;
   PetscCall(FrameFind(ksp, &frame));
-  *run = frame && frame->runner.method == method ? &frame->runner.run : NULL;
+  *run = frame && frame->engine.method == method ? &frame->engine.run : NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

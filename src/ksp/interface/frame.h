@@ -2,11 +2,13 @@
 #ifndef KSPSHADOW_FRAME_H
 #define KSPSHADOW_FRAME_H
 
-#include "../frame/solve.h"
+#include <solve/driver.h>
+#include <reuse/reuse.h>
 
 typedef struct {
   Settings  settings;
-  Runner    runner;
+  Engine    engine;
+  Memory   *memory;
   Ending    ending;
   Diagnosis diagnosis;
 } Frame;

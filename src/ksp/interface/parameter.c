@@ -13,12 +13,12 @@ static void *Locate(Frame *frame, const Parameter *parameter)
 {
   if (!frame) return NULL;
   if (parameter->owner) {
-    const Parameter *const *own = frame->runner.method->parameters;
+    const Parameter *const *own = frame->engine.method->parameters;
 
     while (own && *own && *own != parameter) own++;
     if (!own || !*own) return NULL;
   }
-  return (parameter->common ? (char *)&frame->settings : (char *)frame->runner.run.data) + parameter->offset;
+  return (parameter->common ? (char *)&frame->settings : (char *)frame->engine.run.data) + parameter->offset;
 }
 
 /* The last two names are the type's and the prefix */
@@ -82,9 +82,9 @@ PetscErrorCode ParameterSet(KSP ksp, const Parameter *parameter, const void *val
   place = Locate(frame, parameter);
   if (!place) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Check(ksp, parameter, value));
-  PetscCheck(!parameter->fixedInSolve || !frame->runner.solving, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "%s cannot change during a solve",
+  PetscCheck(!parameter->fixedInSolve || !frame->engine.solving, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "%s cannot change during a solve",
              parameter->option);
-  if (parameter->resizes && memcmp(place, value, SizeOf(parameter)) != 0) RunnerMarkStale(&frame->runner);
+  if (parameter->resizes && memcmp(place, value, SizeOf(parameter)) != 0) EngineMarkStale(&frame->engine);
   PetscCall(PetscMemcpy(place, value, SizeOf(parameter)));
   if (parameter->givenOffset) *(PetscBool *)((char *)&frame->settings + parameter->givenOffset) = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -32,13 +32,13 @@ const Parameter flexibleParameter = {
 
 PetscErrorCode FrameViewRecycling(const Frame *frame, PetscViewer viewer)
 {
-  const PetscBool adaptive = frame->runner.method->adaptive;
+  const PetscBool adaptive = frame->engine.method->adaptive;
 
   PetscFunctionBegin;
   if (adaptive) PetscCall(PetscViewerASCIIPrintf(viewer, "  flexible %s\n", flexibleNames[frame->settings.flexible]));
-  if (frame->settings.recycle && frame->runner.op.inner && !frame->settings.recycleGiven)
+  if (frame->settings.recycle && frame->engine.op.inner && !frame->settings.recycleGiven)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  not recycling inside a preconditioner\n"));
-  else if (frame->settings.recycle) PetscCall(MemoryView(&frame->runner.memory, viewer));
+  else if (frame->settings.recycle) PetscCall(ReuseView(frame->memory, viewer));
   else if (adaptive) PetscCall(PetscViewerASCIIPrintf(viewer, "  not recycling\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,8 +95,8 @@ PetscErrorCode KSPShadowForget(KSP ksp)
   PetscFunctionBegin;
   PetscCall(FrameFind(ksp, &frame));
   if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(!frame->runner.solving, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "KSPShadowForget() cannot be called during a solve");
-  PetscCall(RunnerReset(&frame->runner));
+  PetscCheck(!frame->engine.solving, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "KSPShadowForget() cannot be called during a solve");
+  PetscCall(EngineReset(&frame->engine));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

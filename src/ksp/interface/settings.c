@@ -93,21 +93,21 @@ const Parameter *const commonParameters[] = {&spaceParameter,       &seedParamet
 PetscErrorCode FrameViewSettings(const Frame *frame, PetscViewer viewer)
 {
   const Settings *settings = &frame->settings;
-  const Runner   *runner   = &frame->runner;
+  const Engine   *engine   = &frame->engine;
   const char     *sweeps   = settings->fused ? "fused" : "plain";
-  const PetscInt  vectors  = RunnerCountVectors(runner);
+  const PetscInt  vectors  = EngineCountVectors(engine);
 
   PetscFunctionBegin;
   PetscCall(PetscViewerASCIIPrintf(viewer, "  shadow space %s, seed %" PetscInt_FMT ", smoothing %s\n", spaceNames[settings->space], settings->seed,
                                    smoothingNames[settings->smoothing]));
   PetscCall(PetscViewerASCIIPrintf(viewer, "  true residual %s, maximum restarts %" PetscInt_FMT "\n", settings->verify ? "verified" : "not verified",
                                    settings->maxRestarts));
-  if (runner->sweep.kernel)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  fused sweeps (%s), %" PetscInt_FMT " work vectors\n", runner->sweep.kernel->name, vectors));
+  if (engine->sweep.kernel)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  fused sweeps (%s), %" PetscInt_FMT " work vectors\n", engine->sweep.kernel->name, vectors));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  %s sweeps, %" PetscInt_FMT " work vectors\n", vectors ? "plain" : sweeps, vectors));
-  if (settings->pipeline) PetscCall(PetscViewerASCIIPrintf(viewer, "  pipelined%s\n", vectors && !runner->sweep.kernel ? " only with fused sweeps" : ""));
-  if (settings->productCost >= 0 || runner->op.cost.matrix > 0)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  product cost %g vector updates (%s)\n", (double)RunnerProductCost(runner),
+  if (settings->pipeline) PetscCall(PetscViewerASCIIPrintf(viewer, "  pipelined%s\n", vectors && !engine->sweep.kernel ? " only with fused sweeps" : ""));
+  if (settings->productCost >= 0 || engine->op.cost.matrix > 0)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  product cost %g vector updates (%s)\n", (double)EngineProductCost(engine),
                                      settings->productCost >= 0 ? "given" : "estimated"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,9 +1,14 @@
 /* Makes a method into a KSP type, with PETSc's life cycle */
 #include "frame.h"
 
+static Engine *EngineOf(KSP ksp)
+{
+  return &((Frame *)ksp->data)->engine;
+}
+
 static PetscErrorCode KSPSetUp_Frame(KSP ksp)
 {
-  return RunnerPrepare(&((Frame *)ksp->data)->runner);
+  return EnginePrepare(EngineOf(ksp));
 }
 
 /* Column by column, as PETSc would, but the reason and the diagnosis are those of the worst column and not of the last */
@@ -30,7 +35,7 @@ static PetscErrorCode KSPMatSolve_Frame(KSP ksp, Mat B, Mat X)
     ending    = frame->ending;
     diagnosis = frame->diagnosis;
   }
-  if (columns) StoppingRecall(&frame->runner.stop, worst);
+  if (columns) StoppingRecall(&frame->engine.stop, worst);
   frame->ending    = ending;
   frame->diagnosis = diagnosis;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -38,25 +43,26 @@ static PetscErrorCode KSPMatSolve_Frame(KSP ksp, Mat B, Mat X)
 
 static PetscErrorCode KSPReset_Frame(KSP ksp)
 {
-  return RunnerReset(&((Frame *)ksp->data)->runner);
+  return EngineReset(EngineOf(ksp));
 }
 
 static PetscErrorCode KSPDestroy_Frame(KSP ksp)
 {
   PetscFunctionBegin;
-  PetscCall(RunnerDestroy(&((Frame *)ksp->data)->runner));
+  PetscCall(EngineDestroy(EngineOf(ksp)));
+  PetscCall(ReuseDestroy(&((Frame *)ksp->data)->memory));
   PetscCall(KSPDestroyDefault(ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode KSPSetFromOptions_Frame(KSP ksp, OptionItems PetscOptionsObject)
 {
-  const Runner *runner = &((Frame *)ksp->data)->runner;
+  const Engine *engine = EngineOf(ksp);
 
   PetscFunctionBegin;
   PetscOptionsHeadBegin(PetscOptionsObject, "kspshadow options");
-  if (runner->method->setfromoptions) PetscCall(runner->method->setfromoptions(&runner->run, PetscOptionsObject));
-  PetscCall(ParametersSetFromOptions(ksp, runner->method->parameters, PetscOptionsObject));
+  if (engine->method->setfromoptions) PetscCall(engine->method->setfromoptions(&engine->run, PetscOptionsObject));
+  PetscCall(ParametersSetFromOptions(ksp, engine->method->parameters, PetscOptionsObject));
   PetscCall(ParametersSetFromOptions(ksp, commonParameters, PetscOptionsObject));
   PetscOptionsHeadEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -70,7 +76,7 @@ static PetscErrorCode KSPView_Frame(KSP ksp, PetscViewer viewer)
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
-  if (frame->runner.method->view) PetscCall(frame->runner.method->view(&frame->runner.run, viewer));
+  if (frame->engine.method->view) PetscCall(frame->engine.method->view(&frame->engine.run, viewer));
   PetscCall(FrameViewSettings(frame, viewer));
   PetscCall(FrameViewRecycling(frame, viewer));
   PetscCall(DiagnosisView(&frame->diagnosis, &frame->ending, viewer));
@@ -79,19 +85,17 @@ static PetscErrorCode KSPView_Frame(KSP ksp, PetscViewer viewer)
 
 static PetscErrorCode KSPBuildSolution_Frame(KSP ksp, Vec v, Vec *V)
 {
-  Runner *const runner = &((Frame *)ksp->data)->runner;
-
-  return SolutionBuild(&runner->solution, ksp, runner->solving, v, V);
+  return SolutionBuild(&EngineOf(ksp)->solution, ksp, EngineOf(ksp)->solving, v, V);
 }
 
 static PetscErrorCode KSPComputeExtremeSingularValues_Frame(KSP ksp, PetscReal *largest, PetscReal *least)
 {
-  return SpectrumGetSingularValues(&((Frame *)ksp->data)->runner.spectrum, largest, least);
+  return SpectrumGetSingularValues(EngineOf(ksp)->method->spectrum(&EngineOf(ksp)->run), largest, least);
 }
 
 static PetscErrorCode KSPComputeEigenvalues_Frame(KSP ksp, PetscInt room, PetscReal real[], PetscReal imaginary[], PetscInt *count)
 {
-  return SpectrumGetEigenvalues(&((Frame *)ksp->data)->runner.spectrum, room, real, imaginary, count);
+  return SpectrumGetEigenvalues(EngineOf(ksp)->method->spectrum(&EngineOf(ksp)->run), room, real, imaginary, count);
 }
 
 PetscErrorCode FrameCreate(KSP ksp, const Method *method)
@@ -102,12 +106,13 @@ PetscErrorCode FrameCreate(KSP ksp, const Method *method)
   PetscCall(PetscNew(&frame));
   /* With the adjoint, a random shadow vector keeps a part in the left null space of a singular system, which swamps the rest */
   frame->settings.space       = method->info.needsTranspose ? KSP_SHADOW_SPACE_RESIDUAL : KSP_SHADOW_SPACE_UNIFORM;
-  frame->settings.maxRestarts = 50;
+  frame->settings.maxRestarts = DEFAULT_RESTARTS;
   frame->settings.verify      = PETSC_TRUE;
   frame->settings.fused       = PETSC_TRUE;
   frame->settings.recycle     = method->adaptive;
   frame->settings.productCost = PETSC_DECIDE;
-  PetscCall(RunnerCreate(&frame->runner, ksp, method, &frame->settings));
+  PetscCall(EngineCreate(&frame->engine, ksp, method, &frame->settings));
+  PetscCall(ReuseCreate(&frame->engine, &frame->memory));
 
   ksp->data                = frame;
   ksp->ops->setup          = KSPSetUp_Frame;
@@ -119,7 +124,7 @@ PetscErrorCode FrameCreate(KSP ksp, const Method *method)
   ksp->ops->view           = KSPView_Frame;
   ksp->ops->buildsolution  = KSPBuildSolution_Frame;
   ksp->ops->buildresidual  = KSPBuildResidualDefault;
-  if (method->adaptive) {
+  if (method->spectrum) {
     ksp->ops->computeextremesingularvalues = KSPComputeExtremeSingularValues_Frame;
     ksp->ops->computeeigenvalues           = KSPComputeEigenvalues_Frame;
   }

@@ -5,9 +5,6 @@
 #include <kspshadow/private/composite.h>
 #include <kspshadow/private/methods.h>
 
-/* B r and B p follow by recurrences, whose errors stay as r falls. After a step that leaves only this share of r, they are made afresh. */
-#define ABRUPT 1e-3
-
 typedef struct {
   Composite steps;      /* first, see composite.h */
   Vec       p, e, q;    /* e = B r, q = B p */
@@ -64,7 +61,7 @@ static PetscErrorCode SingleStep(Run *run)
   PetscCall(SweepSet(sweep, m->e, {alpha, m->y}, {-alpha * omega, m->d}));
   PetscCall(SweepSet(sweep, m->p, {1, run->r}, {beta, m->p}, {-beta * omega, m->q}));
   PetscCall(SweepSet(sweep, m->q, {1, m->e}, {beta, m->q}, {-beta * omega, m->c}));
-  if (abrupt) {
+  if (abrupt) { /* the errors of these recurrences stay as r falls */
     RunCall(run, RunMult(run, run->r, m->e));
     PetscCall(RunMult(run, m->p, m->q));
   }

@@ -6,9 +6,7 @@
 */
 #include <kspshadow/private/cycle.h>
 #include <kspshadow/private/methods.h>
-
-/* Above this degree the powers of B are watched for loss of rank as they are formed; the minimisation would notice too late */
-#define SAFE_DEGREE 4
+#include <reuse/reuse.h>
 
 typedef struct {
   PetscInt     s, ell;
@@ -174,13 +172,13 @@ static PetscErrorCode RunCycles(Run *run)
   Cycle *const         cycle = &gb->cycle;
 
   PetscFunctionBegin;
-  RunCall(run, CycleStartOrResume(cycle, cycle->maxS));
+  RunCall(run, ReuseStartCycle(run->memory, cycle, cycle->maxS));
   PetscCall(CycleBiorthogonalStep(cycle));
   while (!RunHasEnded(run)) {
-    const PetscBool keeps = (PetscBool)(cycle->level == 0 && CycleMayKeep(cycle));
+    const PetscBool keeps = (PetscBool)(cycle->level == 0 && MemoryWants(run->memory, KEPT_COLUMNS));
 
     RunCall(run, CycleRaise(cycle, (PetscBool)(keeps || cycle->level + 1 >= PetscMin(gb->degree, SAFE_DEGREE))));
-    if (keeps) PetscCall(CycleKeep(cycle, cycle->s));
+    if (keeps) PetscCall(ReuseLearn(run->memory, KEPT_COLUMNS, (Site){.cycle = cycle, .size = cycle->s}));
     if (cycle->level >= SAFE_DEGREE && cycle->level < gb->degree && IsLosingRank(cycle)) gb->degree = cycle->level;
     RunCall(run, cycle->level >= gb->degree ? CycleMinimise(cycle, 0, &gb->degree) : CycleSettleLevel(cycle));
     while (cycle->level >= gb->degree) {
@@ -198,7 +196,7 @@ static PetscErrorCode Iterate(Run *run)
   KSP_GBiCGStab *const gb = Context(run);
 
   PetscFunctionBegin;
-  gb->degree = RunStatus(run).restarts ? gb->nextDegree : gb->cycle.maxLevel;
+  gb->degree = RunRestarts(run) ? gb->nextDegree : gb->cycle.maxLevel;
   PetscCall(RunCycles(run));
   gb->nextDegree = RunHasDrifted(run) ? PetscMin(gb->cycle.maxLevel, PetscMax(gb->degree / 2, 2)) : gb->cycle.maxLevel;
   PetscFunctionReturn(PETSC_SUCCESS);

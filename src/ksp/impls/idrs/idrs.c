@@ -1,6 +1,7 @@
-/* IDR(s), bi-orthogonal variant: van Gijzen and Sonneveld (2008), Figure 2. The recurrence is in shared/cycle/biorthogonal.c. */
-#include <kspshadow/private/cycle.h>
+/* IDR(s), bi-orthogonal variant: van Gijzen and Sonneveld (2008), Figure 2. Its step is in krylov/biorthogonal.c. */
 #include <kspshadow/private/methods.h>
+#include <reuse/reuse.h>
+#include "idrs.h"
 
 typedef struct {
   PetscInt  s;
@@ -31,20 +32,33 @@ static PetscErrorCode Prepare(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* One run, also of the lean ML(n)BiCGStab. A cycle has s + 1 products and as many reductions. */
+PetscErrorCode IterateIDR(Cycle *cycle, PetscInt s, PetscReal kappa)
+{
+  Run *const run    = cycle->run;
+  PetscInt   degree = 1;
+
+  PetscFunctionBegin;
+  PetscCall(ReuseStartCycle(run->memory, cycle, s));
+  while (!RunHasEnded(run)) {
+    RunCall(run, CycleBiorthogonalStep(cycle));
+    RunCall(run, CycleRaise(cycle, PETSC_TRUE));
+    PetscCall(ReuseLearn(run->memory, KEPT_COLUMNS, (Site){.cycle = cycle, .size = s}));
+    PetscCall(CycleMinimise(cycle, kappa, &degree));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Iterate(Run *run)
 {
   KSP_IDRS *const idrs = Context(run);
 
-  PetscFunctionBegin;
-  PetscCall(CycleIterateIDR(&idrs->cycle, idrs->cycle.maxS, idrs->kappa));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return IterateIDR(&idrs->cycle, idrs->cycle.maxS, idrs->kappa);
 }
 
 static PetscErrorCode Reset(Run *run)
 {
-  PetscFunctionBegin;
-  PetscCall(CycleReset(&Context(run)->cycle));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return CycleReset(&Context(run)->cycle);
 }
 
 static const Parameter sParameter = {
@@ -72,9 +86,7 @@ static const Parameter *const parameters[] = {&sParameter, &kappaParameter, &pip
 
 static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
-  PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  s = %" PetscInt_FMT ", kappa = %g\n", Context(run)->s, (double)Context(run)->kappa));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PetscViewerASCIIPrintf(viewer, "  s = %" PetscInt_FMT ", kappa = %g\n", Context(run)->s, (double)Context(run)->kappa);
 }
 
 /*@

@@ -4,8 +4,8 @@
   Algorithm 9.1 is in stable.c. Algorithm 9.2 is the bi-orthogonal IDR(n) in other letters, iterate for iterate (its g, w, c and rho are
   u, g, the diagonal of M and -omega there), so the lean variant runs that recurrence.
 */
-#include <kspshadow/private/cycle.h>
 #include <kspshadow/private/methods.h>
+#include "../idrs/idrs.h"
 #include "stable.h"
 
 typedef struct {
@@ -37,12 +37,12 @@ static PetscErrorCode Create(Run *run)
 */
 static PetscErrorCode ChooseN(Run *run, PetscInt *n)
 {
-  const PetscReal slope = (PetscReal)(Context(run)->variant == KSP_SHADOW_ML_LEAN ? 1.25 : 2.25) / 3, most = 32;
+  const PetscReal slope = (PetscReal)(Context(run)->variant == KSP_SHADOW_ML_LEAN ? 1.25 : 2.25) / 3;
   PetscReal       cost;
 
   PetscFunctionBegin;
   PetscCall(RunProbeCost(run, &cost));
-  *n = (PetscInt)PetscClipInterval(PetscSqrtReal(cost / slope) + (PetscReal)0.5, 1, most);
+  *n = (PetscInt)PetscClipInterval(PetscSqrtReal(cost / slope) + (PetscReal)0.5, 1, MOST_AUTOMATIC_N);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -68,7 +68,7 @@ static PetscErrorCode Iterate(Run *run)
   KSP_MLBiCGStab *const ml = Context(run);
 
   PetscFunctionBegin;
-  if (ml->variant == KSP_SHADOW_ML_LEAN) PetscCall(CycleIterateIDR(&ml->lean, ml->chosen, ml->kappa));
+  if (ml->variant == KSP_SHADOW_ML_LEAN) PetscCall(IterateIDR(&ml->lean, ml->chosen, ml->kappa));
   else PetscCall(StableMLIterate(&ml->stable, ml->kappa));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,9 +12,7 @@ static PetscErrorCode Prepare(Run *run)
 {
   KSP_QMR *const m = run->data;
 
-  PetscFunctionBegin;
-  PetscCall(RunTakeEach(run, &m->p, &m->q, &m->rt, &m->pt, &m->qt, &m->quasi.residual, &m->quasi.lead.v));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return RunTakeEach(run, &m->p, &m->q, &m->rt, &m->pt, &m->qt, &m->quasi.residual, &m->quasi.lead.v);
 }
 
 /* A pass has a product with B, one with its adjoint, and 2 reductions */

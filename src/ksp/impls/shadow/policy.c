@@ -54,7 +54,7 @@ static PetscInt FirstS(const KSP_Shadow *shadow)
 /* Beside V, the hand-over takes U, G, the best iterate and the shadow space */
 static PetscInt RoomAfterHandOver(const KSP_Shadow *shadow, PetscInt s)
 {
-  return RunRoom(shadow->cycle.run, s) - 2 * s - 1;
+  return BudgetRoom(BudgetOf(shadow->cycle.run), s) - 2 * s - 1;
 }
 
 /* Whether the opening has vectors for another step, and then for a hand-over once it has dropped its images */
@@ -98,7 +98,7 @@ PetscBool PolicyKeepsImages(const KSP_Shadow *shadow)
 {
   const Opening *o = &shadow->opening;
 
-  if (!o->direct || RunRoom(o->run, 0) < 4 || !HasRoomForStep(shadow)) return PETSC_FALSE;
+  if (!o->direct || BudgetRoom(BudgetOf(o->run), 0) < 4 || !HasRoomForStep(shadow)) return PETSC_FALSE;
   return (PetscBool)(o->steps - o->first < (PolicyProductIsDear(shadow) ? SureSteps(shadow) : FIRST_STEPS) ||
                      (RunStatus(o->run).resumed && PolicyKeepsOpening(shadow)));
 }
@@ -108,7 +108,7 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
 {
   Run            *run = shadow->cycle.run;
   const Opening  *o   = &shadow->opening;
-  const PetscReal k = (PetscReal)o->steps, s = (PetscReal)FirstS(shadow), room = (PetscReal)RunRoom(run, 0);
+  const PetscReal k = (PetscReal)o->steps, s = (PetscReal)FirstS(shadow), room = (PetscReal)BudgetRoom(BudgetOf(run), 0);
 
   if (!HasRoomForStep(shadow)) return PETSC_FALSE;
   if (o->steps < SureSteps(shadow) || k < s || shadow->exhaustive) return PETSC_TRUE;
@@ -125,7 +125,7 @@ PetscBool PolicyKeepsOpening(const KSP_Shadow *shadow)
 
 static PetscInt MostPairs(const KSP_Shadow *shadow)
 {
-  return PetscMin(PolicySpareVectors(shadow) / 5, FLEXIBLE_PAIRS);
+  return PetscMin(BudgetSpare(BudgetOf(shadow->cycle.run)) / 5, FLEXIBLE_PAIRS);
 }
 
 /* The flexible mode restarts when its vectors run out, or when their work costs as much as a product */
@@ -133,7 +133,7 @@ PetscBool PolicyKeepsFlexibleCycle(const KSP_Shadow *shadow)
 {
   const Opening *o = &shadow->opening;
 
-  if (o->share == 0 || o->steps >= MOST_STEPS || RunRoom(o->run, 0) < (o->first < MostPairs(shadow) ? 4 : 2)) return PETSC_FALSE;
+  if (o->share == 0 || o->steps >= MOST_STEPS || BudgetRoom(BudgetOf(o->run), 0) < (o->first < MostPairs(shadow) ? 4 : 2)) return PETSC_FALSE;
   return (PetscBool)(o->steps - o->first < PATIENT_STEPS || PolicyStepCost(shadow, (PetscReal)o->steps) < 2 * RunStatus(o->run).productCost);
 }
 
@@ -142,7 +142,7 @@ PetscInt PolicyPlacePair(KSP_Shadow *shadow)
 {
   const Opening *o = &shadow->opening;
 
-  if (o->first < MostPairs(shadow) && RunRoom(o->run, 0) >= 2) {
+  if (o->first < MostPairs(shadow) && BudgetRoom(BudgetOf(o->run), 0) >= 2) {
     shadow->oldestPair = 0;
     return o->first;
   }
@@ -183,7 +183,7 @@ PetscErrorCode PolicyChooseHandOver(KSP_Shadow *shadow, PetscInt *cycles)
 /* Kept columns save the more products the more there are, so a sequence earns a larger s than one solve */
 static PetscInt SequenceS(const KSP_Shadow *shadow)
 {
-  const PetscReal length = RunRecall(shadow->cycle.run).expected;
+  const PetscReal length = MemoryExpectedProducts(shadow->cycle.run->memory);
 
   return (PetscInt)PetscMin(PetscMin((PetscReal)3.5 * PolicyBalancedS(shadow), length / 3), (PetscReal)MostS(shadow));
 }
@@ -191,7 +191,7 @@ static PetscInt SequenceS(const KSP_Shadow *shadow)
 /* The price of a product is half way to its cost with that s, since the columns go on improving after they are first judged */
 PetscErrorCode PolicyChooseResumedS(KSP_Shadow *shadow, PetscReal *price)
 {
-  const PetscInt kept = CycleCountKept(&shadow->cycle), wanted = SequenceS(shadow);
+  const PetscInt kept = MemoryCount(shadow->cycle.run->memory, KEPT_COLUMNS), wanted = SequenceS(shadow);
 
   PetscFunctionBegin;
   if (4 * wanted >= 5 * kept) PetscCall(ChooseS(shadow, wanted, "the sequence is long"));
@@ -205,9 +205,7 @@ PetscErrorCode PolicyChoosePipelinedS(KSP_Shadow *shadow)
 {
   const PetscReal wanted = PetscMax(PolicyBalancedS(shadow), (PetscReal)PetscMax(shadow->s, 4));
 
-  PetscFunctionBegin;
-  PetscCall(ChooseS(shadow, (PetscInt)PetscMin(wanted, (PetscReal)MostS(shadow)), "it suits the cost of a product"));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ChooseS(shadow, (PetscInt)PetscMin(wanted, (PetscReal)MostS(shadow)), "it suits the cost of a product");
 }
 
 /*
@@ -271,7 +269,8 @@ PetscBool PolicyWantsWholeSpace(const KSP_Shadow *shadow)
   Run           *run = shadow->cycle.run;
   const PetscInt n = run->size, iterationsLeft = RunStatus(run).maxIterations - RunStatus(run).iterations;
 
-  if (shadow->exhaustive || n > PetscMin(shadow->budget - 144, MOST_STEPS) || n > iterationsLeft || RunStatus(run).products < n + n / 2) return PETSC_FALSE;
+  if (shadow->exhaustive || n > PetscMin(BudgetOf(run)->total - 144, MOST_STEPS) || n > iterationsLeft || RunStatus(run).products < n + n / 2)
+    return PETSC_FALSE;
   return (PetscBool)(2 * shadow->work > (PetscReal)n * PolicyStepCost(shadow, (PetscReal)n / 2) || iterationsLeft < RunStatus(run).iterations);
 }
 

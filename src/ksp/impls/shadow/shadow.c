@@ -17,19 +17,21 @@ static PetscErrorCode Create(Run *run)
 static PetscErrorCode Prepare(Run *run)
 {
   KSP_Shadow *const shadow = Context(run);
+  const PetscInt    ahead  = RunIsPipelined(run) ? 1 : 0;
 
   PetscFunctionBegin;
-  shadow->budget = PolicyBudget(shadow, run);
-  if (shadow->maxVectors != PETSC_DECIDE) RunPackShadowSpace(run);
-  if (PolicyAllowsFallback(shadow)) RunAllowSetbacks(run);
-  RunLimitVectors(run, shadow->budget);
+  PoolSetBudget(RunPool(run), shadow->maxVectors != PETSC_DECIDE ? shadow->maxVectors : BudgetByDefault(run->size));
+  if (shadow->maxVectors != PETSC_DECIDE) SpaceBeFrugal(RunPool(run)->space);
+  if (BudgetOf(run)->total >= VECTORS_FOR_SETBACKS) RunAllowSetbacks(run);
+
+  Budget empty = *BudgetOf(run);
+
+  empty.kept = empty.keptColumns = 0;
   /* With s = 1: u, g, B r, the best iterate, and a shadow vector unless it is packed. A pipeline adds B g and B B r. */
-  PetscCall(ParameterCheckRange(run->ksp, "With these options -ksp_shadow_max_vectors", shadow->budget,
-                                RunStatus(run).frameVectors + (RunStatus(run).pipelined ? 6
-                                                               : run->sweep->kernel     ? 4
-                                                                                        : 5),
+  PetscCall(ParameterCheckRange(run->ksp, "With these options -ksp_shadow_max_vectors", empty.total, empty.frame + (empty.packed ? 4 : 5) + 2 * ahead,
                                 PETSC_MAX_INT));
-  PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(PolicyMostColumnsEver(shadow, run), 1), 2));
+  PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(BudgetMostColumns(&empty, 1 + ahead, PETSC_FALSE), 1), 2));
+  SpectrumClear(&shadow->opening.spectrum);
   if (shadow->s) shadow->learnedS = shadow->s;
   shadow->s = shadow->ell = shadow->steps = shadow->cycles[1] = shadow->cycles[2] = 0;
 
@@ -49,6 +51,23 @@ static PetscErrorCode Step(KSP_Shadow *shadow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Makes the iterate a step, keeps that as a pair if there is room, and starts again from its residual */
+static PetscErrorCode RestartOpening(KSP_Shadow *shadow)
+{
+  Opening *const o     = &shadow->opening;
+  Run *const     run   = o->run;
+  const PetscInt place = PolicyPlacePair(shadow);
+
+  PetscFunctionBegin;
+  PetscCall(RunKeepBest(run, 0));
+  PetscCall(RunStepTerms(run, 0, NULL));
+  if (place >= 0) PetscCall(ReuseLearn(run->memory, KEPT_PAIRS, (Site){.opening = o, .size = place}));
+  PetscCall(OpeningFormResidual(o, run->r));
+  RunGiveBack(run);
+  PetscCall(OpeningStart(o, run, MemoryShelf(run->memory, KEPT_PAIRS)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode FinishFlexibly(KSP_Shadow *shadow)
 {
   Run *const run = shadow->cycle.run;
@@ -56,7 +75,7 @@ static PetscErrorCode FinishFlexibly(KSP_Shadow *shadow)
   PetscFunctionBegin;
   shadow->plan.rank = 0;
   while (!RunHasEnded(run)) {
-    if (!PolicyKeepsFlexibleCycle(shadow)) RunCall(run, OpeningRestart(&shadow->opening, PolicyPlacePair(shadow)));
+    if (!PolicyKeepsFlexibleCycle(shadow)) RunCall(run, RestartOpening(shadow));
     PetscCall(Step(shadow));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -70,7 +89,7 @@ static PetscErrorCode Open(KSP_Shadow *shadow)
 
   PetscFunctionBegin;
   shadow->steps = 0;
-  RunCall(run, OpeningStart(o, run, RunShelf(run, KEPT_PAIRS)));
+  RunCall(run, OpeningStart(o, run, MemoryShelf(run->memory, KEPT_PAIRS)));
   do RunCall(run, Step(shadow));
   while (PolicyKeepsImages(shadow));
   RunCall(run, RunCheckVariation(run, o->steps - o->first, o->V + o->first, o->Z + o->first, &shadow->flexible));
@@ -102,7 +121,7 @@ static PetscErrorCode StartWithKeptColumns(KSP_Shadow *shadow)
 
   PetscFunctionBegin;
   PetscCall(PolicyChooseResumedS(shadow, &price));
-  RunCall(shadow->cycle.run, CycleResume(&shadow->cycle, shadow->s, price));
+  RunCall(shadow->cycle.run, ReuseApply(shadow->cycle.run->memory, KEPT_COLUMNS, (Site){.cycle = &shadow->cycle, .size = shadow->s, .price = price}));
   PetscCall(CycleBiorthogonalStep(&shadow->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -143,9 +162,9 @@ static PetscErrorCode EndCycle(KSP_Shadow *shadow)
   PetscFunctionBegin;
   RunCall(run, CycleRaise(cycle, PETSC_TRUE));
   PetscCall(PolicyChooseDegree(shadow));
-  PetscCall(CycleKeep(cycle, PolicyRoomToKeep(shadow, cycle->s, shadow->cycles[2] ? 2 : 1)));
+  PetscCall(ReuseLearn(run->memory, KEPT_COLUMNS, (Site){.cycle = cycle, .size = BudgetRoomToKeep(BudgetOf(run), cycle->s, shadow->cycles[2] ? 2 : 1)}));
   if (shadow->ell == 2) {
-    PetscCall(CycleLimitKept(cycle, PolicyRoomToKeep(shadow, cycle->s, 2)));
+    PetscCall(MemoryLimit(run->memory, KEPT_COLUMNS, BudgetRoomToKeep(BudgetOf(run), cycle->s, 2)));
     PetscCall(CycleTake(cycle, cycle->s, 2));
     PetscCall(CycleSettleLevel(cycle));
     RunCall(run, CycleBiorthogonalStep(cycle));
@@ -166,7 +185,7 @@ static PetscErrorCode Iterate(Run *run)
   PetscFunctionBegin;
   GiveBack(shadow);
   RunCall(run, RecyclingBegin(shadow));
-  if (!RunRecall(run).solves) shadow->learnedS = 0;
+  if (!MemorySolves(run->memory)) shadow->learnedS = 0;
   shadow->startNorm = RunNorm(run);
   shadow->course    = (Course){.lowest = RunNorm(run)};
   if (shadow->plan.resumes) PetscCall(StartWithKeptColumns(shadow));
@@ -180,7 +199,7 @@ static PetscErrorCode Iterate(Run *run)
     } else if (PolicyHasStrayed(shadow, RunNorm(run))) RunCall(run, RunRestart(run, "the residual has stayed far above its lowest"));
     PetscCall(PolicyChooseNextS(shadow));
     if (shadow->s > shadow->cycle.s) {
-      PetscCall(CycleLimitKept(&shadow->cycle, PolicyRoomToKeep(shadow, shadow->s, shadow->cycles[2] ? 2 : 1)));
+      PetscCall(MemoryLimit(run->memory, KEPT_COLUMNS, BudgetRoomToKeep(BudgetOf(run), shadow->s, shadow->cycles[2] ? 2 : 1)));
       PetscCall(CycleWiden(&shadow->cycle, shadow->s));
     }
     PetscCall(CycleBiorthogonalStep(&shadow->cycle));
@@ -196,6 +215,11 @@ static PetscErrorCode Reset(Run *run)
   PetscCall(OpeningReset(&Context(run)->opening));
   PetscCall(CycleReset(&Context(run)->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const Spectrum *GetSpectrum(Run *run)
+{
+  return &Context(run)->opening.spectrum;
 }
 
 static const Parameter maxVectorsParameter = {
@@ -219,7 +243,8 @@ static PetscErrorCode View(Run *run, PetscViewer viewer)
 
   PetscFunctionBegin;
   if (shadow->maxVectors != PETSC_DECIDE) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT "\n", shadow->maxVectors));
-  else if (shadow->budget) PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT " (default for this size)\n", shadow->budget));
+  else if (BudgetOf(run)->total)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors %" PetscInt_FMT " (default for this size)\n", BudgetOf(run)->total));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  maximum vectors by default\n"));
   if (shadow->steps)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  opened with %" PetscInt_FMT " minimal residual steps%s\n", shadow->steps,
@@ -312,4 +337,5 @@ const Method methodShadow = {
     .reset      = Reset,
     .parameters = parameters,
     .view       = View,
+    .spectrum   = GetSpectrum,
 };

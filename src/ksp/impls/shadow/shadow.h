@@ -1,7 +1,7 @@
 #ifndef KSPSHADOW_SHADOW_H
 #define KSPSHADOW_SHADOW_H
 
-#include "opening.h"
+#include <reuse/reuse.h>
 
 /* The course of a run, seen at the ends of its cycles */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
   PetscBool columns; /* it makes room to keep its columns, and leaves the opening early for their sake */
   PetscBool resumes; /* from the kept ones */
-  PetscInt  rank;    /* of the correction that it may learn */
+  PetscInt  rank;    /* of the deflation that it may learn */
 } Plan;
 
 typedef struct {
@@ -24,7 +24,6 @@ typedef struct {
   Cycle    cycle;
 
   /* What the policy knows of this solve */
-  PetscInt    budget;     /* vectors */
   PetscReal   columnCost; /* what each shadow vector adds to the cost of a product */
   PetscInt    steps;      /* of the opening */
   PetscInt    s, ell;     /* the latest choice */
@@ -40,17 +39,17 @@ typedef struct {
   /* Of earlier solves */
   PetscInt  learnedS;   /* the s that the last one ended with */
   PetscInt  oldestPair; /* of the flexible mode */
-  PetscInt  lessons;    /* that the correction is made of */
+  PetscInt  lessons;    /* times that the deflation was learned */
   PetscReal earned;     /* the work done with it since the last */
 } KSP_Shadow;
 
+static inline const Budget *BudgetOf(Run *run)
+{
+  return &RunPool(run)->budget;
+}
+
 /* costs.c */
-PetscInt  PolicyBudget(const KSP_Shadow *, Run *);
-PetscBool PolicyAllowsFallback(const KSP_Shadow *);
-PetscInt  PolicySpareVectors(const KSP_Shadow *);
-PetscInt  PolicyMostColumnsEver(const KSP_Shadow *, Run *);
 PetscInt  PolicyMostColumns(const KSP_Shadow *, Run *, PetscInt ell);
-PetscInt  PolicyRoomToKeep(const KSP_Shadow *, PetscInt s, PetscInt ell);
 PetscReal PolicyColumnCost(Run *);
 PetscReal PolicyCycleCost(const KSP_Shadow *, PetscReal s);
 PetscReal PolicyStepCost(const KSP_Shadow *, PetscReal k);

@@ -1,0 +1,124 @@
+/* The combination of earlier solutions that leaves the least residual (Fischer, 1998) */
+#include "memory.h"
+
+typedef struct {
+  PetscScalar gram[MOST_SOLUTIONS][MOST_SOLUTIONS]; /* entry [i][j], i <= j, is C_i^H C_j; row 0 is measured when it is needed */
+  PetscBool   owed;                                 /* the first C is still to be formed, since its solve was not verified */
+  PetscInt    toKeep;                               /* the most to hold after this solve */
+  Effort      unguessed;                            /* of the solves without a guess */
+  PetscInt    idle;                                 /* solves since a guess was of use, where one that wasted a product counts more */
+} Guess;
+
+/* Puts x and A x = b - r first, in the vectors of the last pair. r may be NULL. Find() must come between two calls. */
+static PetscErrorCode Record(Guess *guess, Shelf *shelf, Sweep *sweep, Vec x, Vec b, Vec r)
+{
+  const Vec u = shelf->U[shelf->count - 1], c = shelf->C[shelf->count - 1];
+
+  PetscFunctionBegin;
+  for (PetscInt j = shelf->count - 1; j > 0; j--) {
+    shelf->U[j] = shelf->U[j - 1];
+    shelf->C[j] = shelf->C[j - 1];
+    for (PetscInt i = 1; i <= j; i++) guess->gram[i][j] = guess->gram[i - 1][j - 1];
+  }
+  shelf->U[0] = u;
+  shelf->C[0] = c;
+  PetscCall(SweepSet(sweep, u, {1, x}));
+  guess->owed = (PetscBool)!r;
+  if (r) PetscCall(SweepSet(sweep, c, {1, b}, {-1, r}));
+  PetscCall(SweepRun(sweep));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The c that minimises ||r - C c||, and that norm as a share of ||r||. Cholesky's method takes the newest first, and skips what they span. */
+static PetscErrorCode Find(Guess *guess, const Shelf *shelf, Sweep *sweep, Vec r, PetscScalar c[], PetscReal *share)
+{
+  const PetscInt n = shelf->count;
+  PetscScalar    R[MOST_SOLUTIONS * MOST_SOLUTIONS];
+  PetscReal      norm, left = 1;
+
+  PetscFunctionBegin;
+  for (PetscInt j = 0; j < n; j++) PetscCall(SweepDot(sweep, shelf->C[0], shelf->C[j], &guess->gram[0][j]));
+  for (PetscInt j = 0; j < n; j++) PetscCall(SweepDot(sweep, shelf->C[j], r, &c[j]));
+  PetscCall(SweepNorm(sweep, r, &norm));
+  PetscCall(SweepReduce(sweep));
+  *share = 1;
+  if (n < 1 || sweep->nonfinite || norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
+
+  for (PetscInt j = 0; j < n; j++) {
+    PetscScalar *const column = R + j * MOST_SOLUTIONS;
+
+    for (PetscInt i = 0; i <= j; i++) column[i] = guess->gram[i][j];
+    ExtendCholesky(R, MOST_SOLUTIONS, j, DEPENDENT_SOLUTION * PetscRealPart(column[j]));
+    for (PetscInt i = 0; i < j; i++) c[j] -= PetscConj(column[i]) * c[i];
+    c[j] = column[j] != (PetscScalar)0 ? c[j] / column[j] : 0;
+    left -= AbsSquared(c[j] / norm);
+  }
+  SolveTriangle(R, MOST_SOLUTIONS, n, c);
+  *share = PetscSqrtReal(PetscMax(left, PETSC_MACHINE_EPSILON));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Starts from the best combination if that looks worth a product, and has at most site.size kept. They rest if they are long idle. */
+static PetscErrorCode Apply(Memory *memory, Site site)
+{
+  Engine *const   engine = memory->engine;
+  Store *const    store  = &memory->stores[KEPT_SOLUTIONS];
+  Guess *const    guess  = store->data;
+  const Shelf    *shelf  = &store->shelf;
+  const PetscReal before = engine->residual.norms.own;
+  PetscScalar     c[MOST_SOLUTIONS];
+  PetscReal       share = 1, after = before;
+
+  PetscFunctionBegin;
+  if (shelf->count && guess->owed) PetscCall(OperatorApplyMatrix(memory->op, shelf->U[0], shelf->C[0]));
+  if (shelf->count) PetscCall(Find(guess, shelf, &engine->sweep, engine->residual.plain, c, &share));
+  if (engine->sweep.nonfinite) SweepDiscard(&engine->sweep);
+
+  const PetscBool tries =
+      (PetscBool)(!store->probation.rest && LEAST_GAIN * share < 1 && -PetscLog10Real(share) * EffortPerDigit(memory->plain) >= LEAST_SAVING);
+
+  if (tries) {
+    PetscCall(SolutionRestate(&engine->solution, PETSC_TRUE, shelf->count, c, shelf->U));
+    PetscCall(ProgressLeap(&engine->progress, engine->run.r));
+    after = PetscMax(engine->residual.norms.own, PETSC_MACHINE_EPSILON * before);
+    PetscCall(PetscInfo(memory->op->ksp, "%" PetscInt_FMT " earlier solutions lower the residual %.3g times\n", shelf->count, (double)(before / after)));
+  }
+  guess->toKeep              = PetscMin(site.size, MOST_SOLUTIONS);
+  memory->use.gain           = before / after;
+  memory->use.solutions      = memory->use.gain > 1 ? shelf->count : 0;
+  memory->use.productsBefore = memory->op->products;
+  memory->use.startNorm      = after;
+  if (memory->use.gain > 2 || store->probation.rest) guess->idle = 0;
+  else guess->idle += tries && MemoryExpectedProducts(memory) < AMPLE ? guess->toKeep + 1 : 1;
+  if (guess->idle > guess->toKeep + 2) ProbationFail(&store->probation);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Judge(Guess *guess, Probation *probation, PetscBool used, Effort effort)
+{
+  if (!(effort.digits > 0)) return;
+  if (used) {
+    if (!probation->rest) ProbationNoteUse(probation, effort, guess->unguessed);
+    return;
+  }
+  if (probation->doubted) guess->unguessed = (Effort){0};
+  EffortAdd(&guess->unguessed, effort);
+  ProbationNoteRest(probation, &guess->unguessed);
+}
+
+static PetscErrorCode Close(Memory *memory)
+{
+  const KSP       ksp      = memory->op->ksp;
+  const Residual *residual = &memory->engine->residual;
+  Store *const    store    = &memory->stores[KEPT_SOLUTIONS];
+  Guess *const    guess    = store->data;
+  const PetscBool usable   = (PetscBool)(residual->scale == 1 && (residual->vector || !memory->engine->settings->verify));
+
+  PetscFunctionBegin;
+  if (!memory->use.abandoned) Judge(guess, &store->probation, (PetscBool)(memory->use.solutions > 0), MemoryEffortSince(memory, 0, residual->initial.own));
+  PetscCall(MemoryShelve(memory, KEPT_SOLUTIONS, usable && store->probation.rest <= 1 ? PetscMin(store->shelf.count + 1, guess->toKeep) : 0));
+  if (store->shelf.count) PetscCall(Record(guess, &store->shelf, memory->op->sweep, ksp->vec_sol, ksp->vec_rhs, residual->vector ? residual->plain : NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const Kind keptSolutions = {.name = "earlier solutions", .dataSize = sizeof(Guess), .apply = Apply, .close = Close};
