@@ -89,6 +89,7 @@ PetscErrorCode SpectrumGetEigenvalues(const Spectrum *spectrum, PetscInt room, P
 {
   const Spectrum leading = {PetscMin(spectrum->order, room), spectrum->H};
   Dense          d;
+  PetscInt      *order;
 
   PetscFunctionBegin;
   *count = leading.order;
@@ -100,16 +101,11 @@ PetscErrorCode SpectrumGetEigenvalues(const Spectrum *spectrum, PetscInt room, P
 #else
   PetscCallBLAS("LAPACKgeev", LAPACKgeev_("N", "N", &d.n, d.H, &d.rows, d.values, d.reals, d.work, &d.one, d.work, &d.one, d.work, &d.length, &d.info));
 #endif
-  for (PetscInt i = 0; i < *count; i++) {
-    PetscInt at = i;
-
-    for (; at > 0 && real[at - 1] > PetscRealPart(d.values[i]); at--) {
-      real[at]      = real[at - 1];
-      imaginary[at] = imaginary[at - 1];
-    }
-    real[at]      = PetscRealPart(d.values[i]);
-    imaginary[at] = d.reals[i];
-  }
+  PetscCall(PetscMalloc1(*count, &order));
+  for (PetscInt i = 0; i < *count; i++) real[order[i] = i] = PetscRealPart(d.values[i]);
+  PetscCall(PetscSortRealWithArrayInt(*count, real, order));
+  for (PetscInt i = 0; i < *count; i++) imaginary[i] = d.reals[order[i]];
+  PetscCall(PetscFree(order));
   PetscCall(DenseDestroy(&d));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
