@@ -229,7 +229,7 @@ PetscErrorCode RaceEnterOurs(Race *race, const char list[])
   PetscCall(PetscStrncpy(chosen, list, sizeof(chosen)));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-solvers", chosen, sizeof(chosen), NULL));
   if (strcmp(chosen, "none") == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(LineupParse(chosen, &lineup));
+  PetscCall(LineupParse("-solvers", chosen, &lineup));
   PetscCheck(lineup.count <= RACE_MAX_OURS, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-solvers takes at most %d solvers", RACE_MAX_OURS);
   for (int i = 0; i < lineup.count; i++) race->runner[race->count++] = (Runner){.solver = lineup.name[i]};
   PetscFunctionReturn(PETSC_SUCCESS);
