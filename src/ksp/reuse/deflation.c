@@ -7,6 +7,7 @@
   That is found in the coordinates of an orthonormal basis S = [V, (C - V F) T^-1], where F = V^H C and T is a Cholesky factor.
 */
 #include "memory.h"
+#include <petscblaslapack.h>
 
 typedef struct {
   const Opening *opening;
@@ -95,32 +96,17 @@ static void Act(const Basis *basis, const PetscScalar x[])
   }
 }
 
-/* Makes column k of X orthonormal to those before. Gives false if nothing is left of it. */
-static PetscBool Orthonormalise(const Basis *basis, PetscInt k)
+/* Subspace iteration, which LAPACK's full eigendecomposition does not better. The rank becomes 0 if K' would not even double a vector. */
+static PetscErrorCode FindSubspace(const Basis *basis, PetscInt *rank)
 {
-  PetscScalar *const x     = Column(basis, basis->X, k);
-  const PetscReal    whole = PetscRealPart(ArrayDot(basis->size, x, x));
-  PetscReal          square;
+  PetscBLASInt rows = (PetscBLASInt)basis->size, columns = (PetscBLASInt)*rank, info = 0;
+  PetscScalar  reflectors[MOST_RANK];
+  PetscReal    largest = 0;
 
-  for (PetscInt q = 0; q < k; q++) {
-    const PetscScalar *earlier = Column(basis, basis->X, q), dot = ArrayDot(basis->size, earlier, x);
-
-    for (PetscInt i = 0; i < basis->size; i++) x[i] -= dot * earlier[i];
-  }
-  square = PetscRealPart(ArrayDot(basis->size, x, x));
-  if (!(square > PETSC_MACHINE_EPSILON * whole)) return PETSC_FALSE;
-  for (PetscInt i = 0; i < basis->size; i++) x[i] /= PetscSqrtReal(square);
-  return PETSC_TRUE;
-}
-
-/* Gives the rank reached. It is 0 if K' would not even double a vector: B then has no eigenvalue far below the rest. */
-static PetscInt FindSubspace(const Basis *basis, PetscInt rank)
-{
-  PetscReal largest = 0;
-
-  for (PetscInt i = 0; i < rank * basis->size; i++) basis->X[i] = (PetscReal)(i * (i + 7) * 37 % 101) - 50;
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < *rank * basis->size; i++) basis->X[i] = (PetscReal)(i * (i + 7) * 37 % 101) - 50;
   for (PetscInt sweep = 0; sweep < SUBSPACE_SWEEPS; sweep++) {
-    for (PetscInt k = 0; k < rank; k++) {
+    for (PetscInt k = 0; k < *rank; k++) {
       PetscScalar *const x = Column(basis, basis->X, k);
 
       Act(basis, x);
@@ -128,10 +114,12 @@ static PetscInt FindSubspace(const Basis *basis, PetscInt rank)
       for (PetscInt j = 0; j < basis->old; j++)
         for (PetscInt i = 0; i < basis->size; i++) x[i] += basis->b[j] * Column(basis, basis->SW, j)[i];
       if (sweep) largest = PetscMax(largest, PetscRealPart(ArrayDot(basis->size, x, x)));
-      if (!Orthonormalise(basis, k)) rank = k;
     }
+    PetscCallBLAS("LAPACKgeqrf", LAPACKgeqrf_(&rows, &columns, basis->X, &rows, reflectors, basis->b, &rows, &info));
+    PetscCallBLAS("LAPACKorgqr", LAPACKorgqr_(&rows, &columns, &columns, basis->X, &rows, reflectors, basis->b, &rows, &info));
   }
-  return largest > 1 ? rank : 0;
+  if (info || !(largest > 1) || PetscIsInfOrNanReal(largest)) *rank = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* v = V a + the old vectors times b */
@@ -176,7 +164,8 @@ static PetscErrorCode Learn(Memory *memory, Site site)
   basis.a     = Column(&basis, basis.b, 1);
   basis.theta = Centre(&basis);
   PetscCall(Measure(&basis, K));
-  rank = FindSubspace(&basis, PetscMin(rank, o->steps + basis.old));
+  rank = PetscMin(rank, o->steps + basis.old);
+  PetscCall(FindSubspace(&basis, &rank));
   PetscCall(PoolShelve(RunPool(o->run), next, rank));
   if (!rank && !K->count) ProbationFail(&memory->stores[KEPT_DEFLATION].probation);
   for (PetscInt k = 0; k < rank; k++) {
