@@ -72,7 +72,7 @@ def compare(example: Example, build: Path, solvers: list[str], patience: float, 
     done = subprocess.run(command + example.arguments.split(), capture_output=True, text=True, cwd=program.parent)
     if not done.stdout:
         raise Unavailable(done.stderr.strip().rpartition("\n")[2])
-    for record in json.loads(done.stdout):
+    for record in (r for r in json.loads(done.stdout) if not r["original"]):
         before = results.get(record["solver"], record)
         record["right"] = record["exit_status"] == 0 and bool(re.search(example.expected, record.pop("output")))
         record["right"] &= before["right"]

@@ -32,6 +32,25 @@ starts "after PETSc has started" "from petsc4py import PETSc; import kspshadow" 
 
 for ranks in 1 2; do ok "the functions, on $ranks ranks" mpi $ranks "$python" tests/t750-python/facts.py; done
 
+simulation=("$python" tests/t680-programs/three.py)
+run "${simulation[@]}"
+expected=$(field result | cut -c1-8)
+ranks=1
+if petsc_has HAVE_MUMPS; then ranks=2; fi
+run mpi $ranks "${simulation[@]}" -take_over -log_view
+is "$(field types) $(field result | cut -c1-8)" "shadow shadow preonly $expected" "take_over() takes the solvers that exist already" || diag "$err"
+is "$(grep -c '^heat_ .* 24 .*shadow$' <<<"$err")" 1 "and prints its table once"
+echo '-heat_ksp_type cg' >"$tmp/forced"
+run "${simulation[@]}" -take_over -forced "$tmp/forced"
+is "$(field types)" "shadow cg preonly" "it forces a file's options"
+run "$BUILD/bin/kspshadow" run -all -- "${simulation[@]}" -take_over -forced "$tmp/forced"
+is "$(field types) $(grep -c '^heat_' <<<"$err")" "shadow shadow preonly 1" "and yields to run -all"
+echo 'heat_ksp_type cg' >"$tmp/forced"
+run "${simulation[@]}" -take_over -forced "$tmp/forced"
+like "$err" "line 1: 'heat_ksp_type' is neither" "a bad file is an error"
+run "$python" -c 'import kspshadow; kspshadow.take_over(); from petsc4py import PETSc'
+like "$status $err" '^0 kspshadow: .*no call of KSPSolve' "it may come before PETSc starts"
+
 run mpi 2 "$python" tutorials/python.py -ksp_rtol 1e-10 -pc_type jacobi -ksp_view
 below "$(field error)" 1e-7 "the petsc4py tutorial finds the solution" || diag "$err"
 like "$out" 'type: idrs' "with the plugin's solver"
@@ -42,6 +61,11 @@ if "$python" -c 'import dolfinx, sys; sys.exit(tuple(map(int, dolfinx.__version_
     below "$(field error)" 1e-8 "the DOLFINx tutorial agrees with a direct solve on $ranks ranks" || diag "$err"
     is "$(field solver)" shadow "with the plugin's solver"
   done
+  XDG_CACHE_HOME=$tmp run "$python" tutorials/dolfinx_cahn_hilliard.py 24
+  expected=$(field result)
+  XDG_CACHE_HOME=$tmp run mpi 2 "$BUILD/bin/kspshadow" run -all -- "$python" tutorials/dolfinx_cahn_hilliard.py 24
+  below "$(awk -v a="$(field result)" -v b="$expected" 'BEGIN { print (a / b - 1) ^ 2 }')" 1e-12 "Cahn-Hilliard keeps its result under run -all" || diag "$err"
+  like "$err" '^phases_ .*shadow, keeping the PC' "which takes its solver over"
 else
   skip DOLFINx "version 0.10 or later is not installed"
 fi

@@ -1,5 +1,6 @@
 #include "audit.h"
 #include <petsc/private/kspimpl.h>
+#include <petscdm.h>
 
 /* Values in (1, 2) with no pattern. PETSc's generators would read the program's options and disturb its own random numbers. */
 static PetscErrorCode FillIrregularly(Vec v)
@@ -62,7 +63,7 @@ PetscErrorCode AuditSystem(Audit *audit, KSP ksp, PetscReal rtol, TallySystem *s
   Mat              A, P;
   MatNullSpace     kernel;
   PetscObjectState state;
-  PetscInt         rows, columns;
+  PetscInt         rows, columns, level = 0;
   PetscMPIInt      ranks;
   PetscBool        aij, blocked;
 
@@ -72,6 +73,7 @@ PetscErrorCode AuditSystem(Audit *audit, KSP ksp, PetscReal rtol, TallySystem *s
   PetscCall(MatGetNullSpace(A, &kernel));
   PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)P, &aij, MATSEQAIJ, MATMPIAIJ, ""));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)P, &blocked, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, ""));
+  if (ksp->dm) PetscCall(DMGetRefineLevel(ksp->dm, &level));
   PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)ksp), &ranks));
   system->rtol          = system->rows ? PetscMin(system->rtol, (double)rtol) : (double)rtol;
   system->rows          = PetscMax(system->rows, rows);
@@ -80,6 +82,7 @@ PetscErrorCode AuditSystem(Audit *audit, KSP ksp, PetscReal rtol, TallySystem *s
   system->notAIJ        = system->notAIJ || !aij;
   system->singular      = system->singular || kernel;
   system->otherOperator = system->otherOperator || A != P;
+  system->refined       = level > 0;
   system->guess         = system->guess || !ksp->guess_zero;
 
   PetscCall(PetscObjectStateGet((PetscObject)P, &state));

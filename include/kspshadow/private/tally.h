@@ -43,6 +43,7 @@ typedef struct {
   bool    opaque; /* not a sparse matrix with entries */
   bool    notAIJ, unsymmetric, zeroDiagonal, negativeDiagonal, singular, changes;
   bool    otherOperator; /* than the preconditioner's matrix */
+  bool    refined;       /* its DM has coarser grids */
   bool    guess;         /* nonzero */
   double  rtol;          /* the tightest that was asked for */
 } TallySystem;

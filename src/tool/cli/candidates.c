@@ -18,7 +18,8 @@ enum {
   LINEAR    = 1 << 12, /* the preconditioner is sure not to vary */
   VARYING   = 1 << 13,
   KEEPABLE  = 1 << 14,
-  MISSING   = 1 << 15 /* from this PETSc, so never offered */
+  GRIDS     = 1 << 15,
+  MISSING   = 1 << 16 /* from this PETSc, so never offered */
 };
 
 #define PACKAGE(name) (PetscDefined(HAVE_##name) ? AIJ : MISSING)
@@ -31,6 +32,7 @@ enum {
 static const int64_t mostRowsToFactorise = 2000000;
 
 static const Candidate preconditioners[] = {
+    {"mg", "-pc_type mg -pc_mg_galerkin both", ENTRIES | GRIDS | DIAGONAL, NULL},
     {"hypre (HMIS)", LEAN_HYPRE, ENTRIES | HYPRE_AMG, NULL},
     {"cholesky (cholmod)", "-pc_type cholesky" BY "cholmod", ENTRIES | SUITESPARSE | POSITIVE, NULL},
     {"lu", "-pc_type lu", ENTRIES | SERIAL | DIRECT | DIAGONAL, NULL},
@@ -45,6 +47,7 @@ static const Candidate preconditioners[] = {
     {"jacobi", "-pc_type jacobi", ENTRIES | DIAGONAL, NULL},
     {"ilu (0)", "-pc_type ilu", ENTRIES | SERIAL | GENERAL, NULL},
     {"bjacobi, ilu (0)", "-pc_type bjacobi", ENTRIES | PARALLEL | GENERAL, NULL},
+    {"mg (rediscretised)", "-pc_type mg", ENTRIES, "mg"},
     {"hypre (aggressive)", LEAN_HYPRE " -pc_hypre_boomeramg_agg_nl 1", ENTRIES | HYPRE_AMG, "hypre (HMIS)"},
     {"hypre", "-pc_type hypre", ENTRIES | HYPRE_AMG, "hypre (HMIS)"},
     {"ilu (2)", "-pc_type ilu -pc_factor_levels 2", ENTRIES, "ilu (1)"},
@@ -93,6 +96,7 @@ static unsigned Offers(const TallyRow *solver)
   if (!system->unsymmetric) offers |= SYMMETRIC;
   offers |= system->unsymmetric || system->zeroDiagonal || system->negativeDiagonal ? GENERAL : POSITIVE;
   if (!system->singular && system->rows / PetscMax(system->ranks, 1) <= mostRowsToFactorise) offers |= DIRECT;
+  if (system->refined) offers |= GRIDS;
   if (system->changes) offers |= CHANGES;
   return offers;
 }
