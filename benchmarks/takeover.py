@@ -22,17 +22,21 @@ from tables import figure, print_head, print_row, print_summary
 SIMULATIONS = [Path("tutorials/dolfinx_cahn_hilliard.py"), *sorted(Path("benchmarks/dolfinx").glob("*.py"))]
 
 # Each with a poor choice, and the best options that a search by hand has found
-POOR_CHOICES = [
-    (
-        Example("poisson2d-jacobi", "ksp/ksp/tutorials/ex2.c", "-m 500 -n 500 -ksp_type cg -pc_type jacobi", ""),
-        "",
+HMIS = " -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4"
+KEEP = "-ksp_type shadow -ksp_shadow_keep_pc "
+CUBE = "-da_grid_x 32 -da_grid_y 32 -da_grid_z 32"
+POOR_CHOICES = {
+    Example("poisson2d-jacobi", "ksp/ksp/tutorials/ex2.c", "-m 500 -n 500 -ksp_type cg -pc_type jacobi", ""): (
+        "-ksp_type cg -pc_type hypre"
     ),
-    (Example("poisson3d-lu", "ksp/ksp/tutorials/ex45.c", "-da_refine 2 -pc_type lu", ""), ""),
-    (Example("bratu3d-lu", "snes/tutorials/ex14.c", "-da_grid_x 22 -da_grid_y 22 -da_grid_z 22 -pc_type lu", ""), ""),
-    (Example("cavity-ilu", CAVITY, "-da_grid_x 64 -da_grid_y 64" + FLOW, ""), ""),
-    (Example("radiation-sor", RADIATION, "-da_refine 5 -pc_type sor", ""), ""),
-    (Example("gray-scott-lu", REACTIONS + "ex5.c reaction_diffusion.c", "-ts_max_time 50 -pc_type lu", ""), ""),
-]
+    Example("poisson3d-lu", "ksp/ksp/tutorials/ex45.c", CUBE + " -pc_type lu", ""): "-ksp_type cg -pc_type eisenstat",
+    Example("bratu3d-lu", "snes/tutorials/ex14.c", "-da_refine 3 -pc_type lu", ""): "-ksp_type cg -pc_type eisenstat",
+    Example("cavity-ilu", CAVITY, "-da_refine 5" + FLOW, ""): "-ksp_type gmres -pc_type mg",
+    Example("radiation-sor", RADIATION, "-da_refine 6 -pc_type sor", ""): KEEP + "-pc_type hypre",
+    Example("gray-scott-lu", REACTIONS + "ex5.c reaction_diffusion.c", "-ts_max_time 50 -pc_type lu", ""): (
+        "-ksp_type bcgs -pc_type sor"
+    ),
+}
 
 
 class Run(NamedTuple):
@@ -95,7 +99,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     tool, gains = str(arguments.build.resolve() / "bin/kspshadow"), []
-    examples = {"examples": dict.fromkeys(EXAMPLES + SETUPS, ""), "tune": dict(POOR_CHOICES), "dolfinx": {}}
+    examples = {"examples": dict.fromkeys(EXAMPLES + SETUPS, ""), "tune": POOR_CHOICES, "dolfinx": {}}
 
     def wanted(name: str) -> bool:
         return not arguments.only or name in arguments.only.split(",")
@@ -112,6 +116,7 @@ def main() -> None:
             if arguments.part == "tune":
                 gains.append(tune(example, by_hand, command, tool, arguments.repeats))
             else:
+                command += [f"-{example.prefix}ksp_type", example.default]
                 gains.append(race(example.name, command, expecting(example), tool, arguments.repeats))
         except Unavailable as cause:
             print(f"Skipped {example.name}: {cause}.", file=sys.stderr)

@@ -3,6 +3,7 @@
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/matimpl.h>
 #include <petsc/private/pcimpl.h>
+#include <petsc/private/snesimpl.h>
 
 /* Types that do nothing but solve A x = b to a tolerance, as ours do */
 static const char plainTypes[] = " gmres fgmres lgmres dgmres pgmres pipefgmres gcr pipegcr cg groppcg pipecg pipecgrr pipelcg pipeprcg pipecg2 fcg pipefcg cr"
@@ -23,9 +24,12 @@ static bool IsOurs(const char type[])
                        " " KSPSHADOW_CSCGSTAB " " KSPSHADOW_CSCGSTAB2 " ");
 }
 
-Caller NatureOfSNES(const char type[])
+Caller NatureOfSNES(SNES snes)
 {
+  const char *type = ((PetscObject)snes)->type_name;
+
   if (IsAmong(type, " newtontr newtontrdc ")) return CALLER_TRUST_REGION;
+  if (snes->max_its <= 1 || snes->ops->converged == SNESConvergedSkip) return CALLER_PLAIN;
   return IsAmong(type, " newtonls vinewtonrsls vinewtonssls ") ? CALLER_NEWTON : CALLER_PLAIN;
 }
 
@@ -51,6 +55,13 @@ bool NatureIsPreonly(const char type[])
   return IsAmong(type, " preonly none ");
 }
 
+static bool FactorisesInPlace(PC pc)
+{
+  PetscBool inPlace = PETSC_FALSE;
+
+  return PCFactorGetUseInPlace(pc, &inPlace) || inPlace || (pc->mat && pc->mat->factortype != MAT_FACTOR_NONE);
+}
+
 static bool HasFixedCount(KSP ksp)
 {
   const KSPConvergedDefaultCtx *test = ksp->converged == KSPConvergedDefault ? ksp->cnvP : NULL;
@@ -69,7 +80,7 @@ const char *NatureWhyEssential(KSP ksp, Caller caller, bool exact)
   if (caller == CALLER_TRUST_REGION || IsAmong(type, " nash stcg gltr qcg ") || KSPStopsAtNegativeCurvature(ksp)) return "a trust region";
   if (NatureIsPreonly(type)) {
     if (!exact) return "it only applies its preconditioner";
-    if (A && A->factortype != MAT_FACTOR_NONE) return "its matrix is factorised in place";
+    if (NatureIsExact(ksp) && FactorisesInPlace(ksp->pc)) return "its matrix is factorised in place";
     return ksp->converged == KSPConvergedDefault ? NULL : "it has a convergence test of its own";
   }
   if (!IsAmong(type, plainTypes) && !IsOurs(type)) return "a special type";

@@ -3,7 +3,7 @@
 #define KSPSHADOW_TAKEOVER_NATURE_H
 
 #include <kspshadow/private/tally.h>
-#include <petscksp.h>
+#include <petscsnes.h>
 
 typedef enum {
   CALLER_PLAIN,
@@ -11,7 +11,7 @@ typedef enum {
   CALLER_TRUST_REGION
 } Caller;
 
-Caller NatureOfSNES(const char type[]);
+Caller NatureOfSNES(SNES snes);
 
 PetscErrorCode NatureGetMethod(KSP ksp, TallyMethod *method);
 /* Whether its preconditioner is a complete factorisation of its operator */

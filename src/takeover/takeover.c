@@ -17,9 +17,9 @@ void TakeoverStart(Takeover *takeover, KSP ksp, const Policy *policy, const char
   takeover->turns = (Turns){.wait = 2, .nextWait = 2};
 }
 
-void TakeoverMeetSNES(Takeover *takeover, const char type[])
+void TakeoverMeetSNES(Takeover *takeover, SNES snes)
 {
-  takeover->caller = NatureOfSNES(type);
+  takeover->caller = NatureOfSNES(snes);
 }
 
 static Orders GetOrders(const Takeover *takeover)

@@ -49,8 +49,8 @@ typedef struct {
 
 /* The prefix and the fate must last as long as the KSP */
 void TakeoverStart(Takeover *takeover, KSP ksp, const Policy *policy, const char prefix[], int ordinal, TallyFate *fate);
-/* Its caller has this SNESType. It may come before the start. */
-void TakeoverMeetSNES(Takeover *takeover, const char type[]);
+/* Its caller. This may come before the start. */
+void TakeoverMeetSNES(Takeover *takeover, SNES snes);
 
 /* Before any set-up or solve */
 PetscErrorCode TakeoverSteerPC(Takeover *takeover);

@@ -1,5 +1,6 @@
 #include "audit.h"
 #include <petsc/private/kspimpl.h>
+#include <petsc/private/matimpl.h>
 #include <petscdm.h>
 
 /* Values in (1, 2) with no pattern. PETSc's generators would read the program's options and disturb its own random numbers. */
@@ -74,6 +75,7 @@ PetscErrorCode AuditSystem(Audit *audit, KSP ksp, PetscReal rtol, TallySystem *s
   PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)P, &aij, MATSEQAIJ, MATMPIAIJ, ""));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)P, &blocked, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, ""));
   if (ksp->dm) PetscCall(DMGetRefineLevel(ksp->dm, &level));
+  if (P->factortype != MAT_FACTOR_NONE) aij = blocked = PETSC_FALSE;
   PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)ksp), &ranks));
   system->rtol          = system->rows ? PetscMin(system->rtol, (double)rtol) : (double)rtol;
   system->rows          = PetscMax(system->rows, rows);

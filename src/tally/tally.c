@@ -106,7 +106,7 @@ static PetscErrorCode RunAudit(bool solved)
   PetscErrorCode error;
   double         seconds;
 
-  if (!state.audits || (solved && (ksp->reason < 0 || member->row->fate.essential))) return PETSC_SUCCESS;
+  if (!state.audits || member->row->fate.essential || (solved && ksp->reason < 0)) return PETSC_SUCCESS;
   TakeoverGetRequest(&member->takeover, &rtol, &atol);
   open->auditing = true;
   EventsHide();
@@ -208,7 +208,7 @@ static PetscErrorCode Begin(PetscLogEvent event, PETSC_UNUSED int thread, PetscO
     Member              *member;
     const PetscErrorCode error = RosterGet(((SNES)object)->ksp, &member);
 
-    if (!error) TakeoverMeetSNES(&member->takeover, object->type_name);
+    if (!error) TakeoverMeetSNES(&member->takeover, (SNES)object);
     return error;
   }
   if (!work) return PETSC_SUCCESS;

@@ -132,8 +132,7 @@ static void Narrow(const Contest *contest, const Entrant *rival, Entrant *origin
 static PetscErrorCode RunOriginal(Contest *contest, int count, Entrant *original)
 {
   const Program *program            = contest->program;
-  const Solver   none               = {0};
-  char           line[OPTIONS_SIZE] = "", options[OPTIONS_SIZE], label[64] = "", advice[ADVICE_SIZE] = "";
+  char           line[OPTIONS_SIZE] = "", label[64] = "", advice[ADVICE_SIZE] = "";
 
   PetscFunctionBeginUser;
   *original = (Entrant){.name = "original", .original = PETSC_TRUE};
@@ -143,9 +142,7 @@ static PetscErrorCode RunOriginal(Contest *contest, int count, Entrant *original
     ExplainUnused(program, &contest->original, program->prefix, program->prefix[0] ? "that prefix" : "a solver with no prefix", false, advice);
     SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s", advice);
   }
-  (void)OptionsCompose(program, NULL, true, &none, options);
-  if (options[0]) Append(line, OPTIONS_SIZE, "PETSC_OPTIONS=");
-  if (options[0]) AppendQuoted(line, OPTIONS_SIZE, options);
+  OptionsAppendAssignment(program, line);
   for (char *const *word = program->argv; *word; word++) AppendShellWord(line, OPTIONS_SIZE, *word);
   PetscCall(PetscStrallocpy(line, &original->command));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -102,6 +102,7 @@ static void AddWords(const Arguments *arguments, const Program *program, char pl
 {
   const bool narrow            = arguments->own[OPTION_PREFIX] != NULL;
   char       forced[PLAN_SIZE] = "";
+  bool       typed             = false;
 
   for (char *const *word = program->words; *word; word++) {
     const bool type = IsTypeOption(arguments, *word) || strcmp(*word, "-pc_type") == 0;
@@ -110,6 +111,7 @@ static void AddWords(const Arguments *arguments, const Program *program, char pl
       /* shadow is the default, with a kept preconditioner */
       if (narrow || strcmp(word[1], KSPSHADOW) != 0) Append(forced, PLAN_SIZE, "\n%s %s", IsTypeOption(arguments, *word) ? "-ksp_type" : *word, word[1]);
       word++;
+      typed = true;
     } else {
       PlanAppendOption(forced, word);
       *others++ = *word;
@@ -117,7 +119,7 @@ static void AddWords(const Arguments *arguments, const Program *program, char pl
   }
   *others = NULL;
   if (narrow) Append(plan, PLAN_SIZE, "\n[*]\n[%s#*]%s", program->prefix, forced[0] ? forced : "\n-ksp_shadow_keep_pc");
-  else if (forced[0]) Append(plan, PLAN_SIZE, "\n[*]%s", forced);
+  else if (forced[0] && (typed || !arguments->own[OPTION_OPTIONS])) Append(plan, PLAN_SIZE, "\n[*]%s", forced);
 }
 
 /* Options for a solver that the program does not have are most likely a mistake */

@@ -166,10 +166,10 @@ static PetscErrorCode DescribeWinner(Tuning *tuning)
   PetscCall(PetscStrallocpy(tuning->pasted, &tuning->tuned.options));
   tuning->tuned.ours = (PetscBool)(strstr(tuning->pasted, "ksp_type " KSPSHADOW) != NULL);
   if (!tuning->confirmed || !arguments->own[OPTION_OUT]) PetscFunctionReturn(PETSC_SUCCESS);
+  OptionsAppendAssignment(tuning->contest->program, line);
   AppendShellWord(line, OPTIONS_SIZE, arguments->petsc[0]);
   Append(line, OPTIONS_SIZE, " run -all -options");
   AppendShellWord(line, OPTIONS_SIZE, arguments->own[OPTION_OUT]);
-  for (char *const *word = tuning->contest->program->words; *word; word++) AppendShellWord(line, OPTIONS_SIZE, *word);
   AppendShellWord(line, OPTIONS_SIZE, "--");
   for (char *const *word = arguments->program; *word; word++) AppendShellWord(line, OPTIONS_SIZE, *word);
   PetscCall(PetscStrallocpy(line, &tuning->tuned.command));

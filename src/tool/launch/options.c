@@ -85,6 +85,16 @@ const char *OptionsCompose(const Program *program, const char plugin[], bool for
   return strlen(text) + 2 * PETSC_MAX_PATH_LEN < OPTIONS_SIZE ? NULL : "the options are too long for PETSC_OPTIONS; put them in an -options_file";
 }
 
+void OptionsAppendAssignment(const Program *program, char line[OPTIONS_SIZE])
+{
+  const Solver none = {0};
+  char         options[OPTIONS_SIZE];
+
+  if (!program->words[0] || OptionsCompose(program, NULL, true, &none, options)) return;
+  Append(line, OPTIONS_SIZE, "PETSC_OPTIONS=");
+  AppendQuoted(line, OPTIONS_SIZE, options);
+}
+
 void PlanAppendOption(char plan[PLAN_SIZE], char *const word[])
 {
   static const char *const starts[] = {"-ksp_", "-pc_", "-sub_", "-mg_", "-mat_mumps_", "-mat_superlu_", "-fallback_"};

@@ -33,6 +33,8 @@ bool IsLoadablePath(const char path[]);
   For people it prefers -dll_append, which they know; otherwise the option that a file we cannot see is less likely to use.
 */
 const char *OptionsCompose(const Program *program, const char plugin[], bool forPeople, const Solver *solver, char text[OPTIONS_SIZE]);
+/* Appends for a shell what the user has added to PETSC_OPTIONS, as an assignment, if there is anything */
+void OptionsAppendAssignment(const Program *program, char line[OPTIONS_SIZE]);
 /* If the first word is an option of a solver, a preconditioner or a package of factorisations, appends it and its value to a plan */
 void PlanAppendOption(char plan[PLAN_SIZE], char *const word[]);
 /* Appends a word so that PETSc reads it back unchanged, if that is possible */

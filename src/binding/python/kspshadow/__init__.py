@@ -164,7 +164,10 @@ def take_over(
     text = b"" if options is None else Path(options).read_bytes()
 
     def start() -> None:
-        _call("KSPShadowTakeOver", text, _new(_petsc().RealType, direct_rtol), bool(report))
+        plugin, cause = _plugin.load(), ctypes.c_char_p()
+        if code := plugin.KSPShadowTakeOver(text, _new(_petsc().RealType, direct_rtol), bool(report)):
+            plugin.PetscErrorMessage(code, None, ctypes.byref(cause))
+            raise ValueError((cause.value or b"the take-over failed").decode(errors="replace"))
 
     _petsc4py.when_started(start)
 
