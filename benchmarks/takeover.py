@@ -22,19 +22,17 @@ from tables import figure, print_head, print_row, print_summary
 SIMULATIONS = [Path("tutorials/dolfinx_cahn_hilliard.py"), *sorted(Path("benchmarks/dolfinx").glob("*.py"))]
 
 # Each with a poor choice, and the best options that a search by hand has found
-HMIS = " -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4"
-KEEP = "-ksp_type shadow -ksp_shadow_keep_pc "
 CUBE = "-da_grid_x 32 -da_grid_y 32 -da_grid_z 32"
 POOR_CHOICES = {
     Example("poisson2d-jacobi", "ksp/ksp/tutorials/ex2.c", "-m 500 -n 500 -ksp_type cg -pc_type jacobi", ""): (
         "-ksp_type cg -pc_type hypre"
     ),
-    Example("poisson3d-lu", "ksp/ksp/tutorials/ex45.c", CUBE + " -pc_type lu", ""): "-ksp_type cg -pc_type eisenstat",
-    Example("bratu3d-lu", "snes/tutorials/ex14.c", "-da_refine 3 -pc_type lu", ""): "-ksp_type cg -pc_type eisenstat",
-    Example("cavity-ilu", CAVITY, "-da_refine 5" + FLOW, ""): "-ksp_type gmres -pc_type mg",
-    Example("radiation-sor", RADIATION, "-da_refine 6 -pc_type sor", ""): KEEP + "-pc_type hypre",
+    Example("poisson3d-lu", "ksp/ksp/tutorials/ex45.c", CUBE + " -pc_type lu", ""): "-ksp_type shadow -pc_type sor",
+    Example("bratu3d-lu", "snes/tutorials/ex14.c", "-da_refine 3 -pc_type lu", ""): "-ksp_type cg -pc_type jacobi",
+    Example("cavity-ilu", CAVITY, "-da_refine 5" + FLOW, ""): "-ksp_type shadow -pc_type mg",
+    Example("radiation-sor", RADIATION, "-da_refine 6 -pc_type sor", ""): "-ksp_type shadow -pc_type hypre",
     Example("gray-scott-lu", REACTIONS + "ex5.c reaction_diffusion.c", "-ts_max_time 50 -pc_type lu", ""): (
-        "-ksp_type bcgs -pc_type sor"
+        "-ksp_type shadow -pc_type sor"
     ),
 }
 

@@ -21,10 +21,10 @@
 
 /* The event of KSPMatSolveTranspose(), and a test that ends a solve at negative curvature */
 #if PETSC_VERSION_LT(3, 19, 0)
-  #define KSP_MAT_SOLVE_TRANSPOSE          KSP_MatSolve
+  #define IsBlockSolveEvent(event)         ((event) == KSP_MatSolve)
   #define KSPStopsAtNegativeCurvature(ksp) PETSC_FALSE
 #else
-  #define KSP_MAT_SOLVE_TRANSPOSE          KSP_MatSolveTranspose
+  #define IsBlockSolveEvent(event)         ((event) == KSP_MatSolve || (event) == KSP_MatSolveTranspose)
   #define KSPStopsAtNegativeCurvature(ksp) ((ksp)->converged_neg_curve)
 #endif
 

@@ -17,8 +17,13 @@ is "$status $(grep -c 'solve converged' <<<"$out")" "0 3" "its command forces th
 run "$app" -dll_append "$(package --variable=plugin)" $pasted -ksp_converged_reason
 is "$status $(grep -c 'solve converged' <<<"$out")" "0 3" "and its options can be pasted"
 
+# Only the original sleeps, so that its repeat outlasts any patience
+run "$program" tune -json -patience 1 -budget 20 -- sh -c 'case $PETSC_OPTIONS in *_plan*) ;; *) sleep 1.5 ;; esac; exec "$0" "$@"' "$app" -pc_type fieldsplit \
+  -pc_fieldsplit_block_size 2 -ksp_type richardson -ksp_rtol 1e-12 -ksp_max_it 31 -ksp_richardson_scale 0.1
+is "$(json '@{$r[1]}{qw(solver verdict solves)}')" "original solves failed 3" "the original is never stopped"
+
 # Whatever changes, this program prints another number
-run "$program" tune -budget 1.5 -same '^n' -out "$tmp/options" -- sh -c 'case $PETSC_OPTIONS in *_plan*) echo n 1.0001 ;; *) echo n 1.0000000 ;; esac | sed s/1.0001/1.001000/; exec "$0"' "$app"
+run "$program" tune -budget 1.5 -same '^n' -out "$tmp/options" -- sh -c 'case $PETSC_OPTIONS in *_plan*) echo n 1.001000 ;; *) echo n 1.000000 ;; esac; exec "$0"' "$app"
 like "$out" "it printed 1.001 for the original's 1$" "-same notices another result"
 like "$status $(tail -n 1 <<<"$out") $(grep -c ksp_ "$tmp/options")" '^0 Nothing beats the original.* 0$' "which never wins"
 like "$out" 'larger -budget' "-budget ends the search"

@@ -4,8 +4,8 @@
     kspshadow run -all -- python3 dolfinx_cahn_hilliard.py
     kspshadow tune -same result -- python3 dolfinx_cahn_hilliard.py
 
-Two phases separate by the Cahn-Hilliard equation. Newton's method solves each time step, and MUMPS factorises each of its
-matrices. An optional argument gives the cells in each direction.
+Two phases separate by the Cahn-Hilliard equation. Newton's method solves each time step, and MUMPS factorises each
+matrix. An optional argument gives the cells in each direction.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""A lid starts to drive the flow in a cavity. Each step solves a Taylor-Hood system with the last velocity, by MUMPS."""
+"""A lid drives the flow in a cavity. Each step solves a Taylor-Hood system with the last velocity, by MUMPS."""
 
 import numpy as np
 import ufl

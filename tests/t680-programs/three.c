@@ -78,7 +78,7 @@ static PetscErrorCode CatchErrors(Mat B, KSP failing[2])
   PC  pc;
   int errors = 0;
 
-  PetscFunctionBeginUser;
+  /* No PetscFunctionBeginUser: an error clears the stack of a debugging PETSc */
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   for (int k = 0; k < 2; k++) {
     PetscCall(CreateSolver(B, "failing_", KSPGMRES, PCSHELL, &failing[k]));
@@ -94,7 +94,7 @@ static PetscErrorCode CatchErrors(Mat B, KSP failing[2])
   }
   PetscCall(PetscPopErrorHandler());
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "caught: %d\n", errors));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode SolveBlock(KSP ksp, PetscInt n)

@@ -19,7 +19,9 @@ enum {
   VARYING   = 1 << 13,
   KEEPABLE  = 1 << 14,
   GRIDS     = 1 << 15,
-  MISSING   = 1 << 16 /* from this PETSc, so never offered */
+  TRIANGLES = 1 << 16, /* it may store both, as LU needs */
+  BLOCKED   = 1 << 17, /* not AIJ */
+  MISSING   = 1 << 18  /* from this PETSc, so never offered */
 };
 
 #define PACKAGE(name) (PetscDefined(HAVE_##name) ? AIJ : MISSING)
@@ -35,7 +37,8 @@ static const Candidate preconditioners[] = {
     {"mg", "-pc_type mg -pc_mg_galerkin both", ENTRIES | GRIDS | DIAGONAL, NULL},
     {"hypre (HMIS)", LEAN_HYPRE, ENTRIES | HYPRE_AMG, NULL},
     {"cholesky (cholmod)", "-pc_type cholesky" BY "cholmod", ENTRIES | SUITESPARSE | POSITIVE, NULL},
-    {"lu", "-pc_type lu", ENTRIES | SERIAL | DIRECT | DIAGONAL, NULL},
+    {"lu", "-pc_type lu", ENTRIES | SERIAL | DIRECT | DIAGONAL | TRIANGLES, NULL},
+    {"cholesky", "-pc_type cholesky", ENTRIES | SERIAL | DIRECT | POSITIVE | BLOCKED, NULL},
     {"ilu (1)", "-pc_type ilu -pc_factor_levels 1", ENTRIES | SERIAL | GENERAL, NULL},
     {"icc (0)", "-pc_type icc", ENTRIES | SERIAL | POSITIVE, NULL},
     {"bjacobi, icc (0)", "-pc_type bjacobi -sub_pc_type icc", ENTRIES | PARALLEL | POSITIVE, NULL},
@@ -59,7 +62,7 @@ static const Candidate preconditioners[] = {
     {"sor", "-pc_type sor", ENTRIES, "jacobi"},
     {"lu (umfpack)", "-pc_type lu" BY "umfpack", ENTRIES | SUITESPARSE, "lu (mumps)"},
     {"lu (superlu_dist)", "-pc_type lu" BY "superlu_dist", ENTRIES | PACKAGE(SUPERLU_DIST) | PARALLEL | DIRECT, "lu (mumps)"},
-    {"cholesky", "-pc_type cholesky -pc_factor_mat_ordering_type nd", ENTRIES | SERIAL | DIRECT | POSITIVE, "lu"},
+    {"cholesky", "-pc_type cholesky -pc_factor_mat_ordering_type nd", ENTRIES | AIJ | SERIAL | DIRECT | POSITIVE, "lu"},
 };
 
 /* The first that suits is the one under which the preconditioners are compared */
@@ -91,7 +94,8 @@ static unsigned Offers(const TallyRow *solver)
   unsigned           offers = system->ranks > 1 ? PARALLEL : SERIAL;
 
   if (!CandidatePCStays(solver)) offers |= ENTRIES;
-  if (!system->notAIJ) offers |= AIJ;
+  offers |= system->notAIJ ? BLOCKED : AIJ;
+  if (!system->notAIJ || system->unsymmetric) offers |= TRIANGLES;
   if (!system->zeroDiagonal) offers |= DIAGONAL;
   if (!system->unsymmetric) offers |= SYMMETRIC;
   offers |= system->unsymmetric || system->zeroDiagonal || system->negativeDiagonal ? GENERAL : POSITIVE;
@@ -119,6 +123,14 @@ const Candidate *CandidateNextPC(const TallyRow *solver, const Candidate *last)
     if (!(pc->needs & ~offers) && !IsOwn(solver, pc)) return pc;
   }
   return NULL;
+}
+
+const Candidate *CandidateOwnPC(void)
+{
+  const Candidate *pc = preconditioners;
+
+  while (pc->options[0]) pc++;
+  return pc;
 }
 
 const Candidate *CandidateNextKSP(const TallyRow *solver, const Candidate *pc, const Candidate *last)

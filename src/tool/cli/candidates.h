@@ -13,6 +13,8 @@ typedef struct {
 /* The likely winners come first, so that the others can be stopped sooner. Each returns NULL after the last. */
 const Candidate *CandidateNextPC(const TallyRow *solver, const Candidate *last);
 const Candidate *CandidateNextKSP(const TallyRow *solver, const Candidate *pc, const Candidate *last);
+/* The program's, which has no options */
+const Candidate *CandidateOwnPC(void);
 
 /* Whether the preconditioner holds knowledge of the problem, or the matrix has no entries to build another from */
 bool CandidatePCStays(const TallyRow *solver);

@@ -22,6 +22,7 @@ typedef struct {
   FILE          *output;
   long long      printed; /* bytes, when the program began to wait */
   double         waitedAt, nextShow;
+  double         spent; /* by the target, with the work that is still open */
   bool           slower;
 } Watching;
 
@@ -62,7 +63,9 @@ static bool Watch(void *context, double seconds, const Tally *tally)
     return false;
   }
   if (target && target->counts.failed) return false;
-  if (target && heat->limit > 0) watching->slower = Cost(&target->counts) + (target->busySince > 0 ? TallyClock() - target->busySince : 0) > heat->limit;
+  if (target) watching->spent = Cost(&target->counts) + (target->busySince > 0 ? TallyClock() - target->busySince : 0);
+  watching->slower = heat->limit > 0 && watching->spent > heat->limit;
+  if (!heat->solver && !heat->plan) return true;
   if (watching->slower || (heat->timeout > 0 && seconds > heat->timeout)) return false;
   return contest->patience == 0 || contest->bestSeconds == 0 || seconds < contest->patience * contest->bestSeconds + slackSeconds;
 }
@@ -110,13 +113,13 @@ static void Judge(const Contest *contest, const Watching *watching, const Number
   entrant->counts = TallySum(&outcome->tally, entrant->rows);
   entrant->ending = outcome->ending;
   entrant->ranks  = outcome->tally.ranks;
-  if (outcome->ending.stopped && heat->target && entrant->counts.failed) entrant->fate = FATE_SOLVES_FAILED;
-  else if (outcome->ending.stopped) {
-    entrant->fate = FATE_STOPPED;
+  if (outcome->ending.stopped && !(heat->target && entrant->counts.failed)) {
+    entrant->fate           = FATE_STOPPED;
+    entrant->counts.seconds = PetscMax(entrant->counts.seconds, watching->spent - entrant->counts.setupSeconds);
     if (heat->target) Append(message, ADVICE_SIZE, "%s", watching->slower ? "" : "out of time");
     else if (contest->bestSeconds > 0)
       Append(message, ADVICE_SIZE, "stopped, since the best run took only %.3g s; -patience 0 waits for every run", contest->bestSeconds);
-  } else if (outcome->ending.status != 0) {
+  } else if (outcome->ending.status != 0 && !outcome->ending.stopped) {
     entrant->fate = FATE_CRASHED;
     ExplainEnding(&outcome->ending, message);
   } else if (!used || (heat->target && !entrant->counts.solves)) entrant->fate = FATE_UNUSED;

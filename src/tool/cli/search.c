@@ -188,13 +188,10 @@ static PetscErrorCode TrySolvers(Progress *progress)
 {
   const TallyRow  *solver = progress->search->solver;
   const int        first  = FindBest(progress, NULL, -1, false);
-  const Candidate *pc = first >= 0 ? progress->methods[first].pc : NULL, *winner = NULL;
+  const Candidate *pc     = first >= 0 ? progress->methods[first].pc : CandidateOwnPC(), *winner;
   int              second;
 
   PetscFunctionBeginUser;
-  for (const Candidate *own = NULL; !pc && (own = CandidateNextPC(solver, own));) {
-    if (!own->options[0]) pc = own;
-  }
   for (const Candidate *ksp = NULL; (ksp = CandidateNextKSP(solver, pc, ksp));) PetscCall(Try(progress, pc, ksp, closeFactor));
   second = FindBest(progress, pc, -1, false);
   if (first < 0 || second < 0 ||
