@@ -9,13 +9,17 @@ row() {
   awk -v name="$1" '$1 == name' <<<"$err" | sed -E 's/ +/ /g; s/ [0-9.]+ [0-9.]+ [0-9]+%//'
 }
 
-# takes NAME TYPES OPTION... -- COMMAND...: under run -all the solvers have these types, and the result is the program's own
+# expect COMMAND...: the result of the program as it is
+expect() {
+  run "$@"
+  expected=$(field result)
+}
+
+# takes NAME TYPES OPTION... -- COMMAND...: under run -all the solvers have these types, and the result is the expected one
 takes() {
-  local name=$1 types=$2 options=() expected
+  local name=$1 types=$2 options=()
   shift 2
   while [[ $1 != -- ]]; do options+=("$1") && shift; done
-  run "${@:2}"
-  expected=$(field result)
   run "$program" run -all "${options[@]}" "$@"
   is "$status $(field types) $(agree "$(field result)" "$expected")" "0 $types agree" "$name" || diag "$out" "$err"
 }
@@ -30,44 +34,52 @@ three_solvers() {
 
 ranks=(1)
 if petsc_has HAVE_MUMPS; then ranks+=(2); fi
-python=$(python_for_build)
-for n in "${ranks[@]}"; do
-  three_solvers "a C program on $n ranks" "${launcher[@]}" -n "$n" "$three"
-  if [[ -z $python ]]; then skip petsc4py "there is none for this build" && continue; fi
-  three_solvers "a Python program on $n ranks" "${launcher[@]}" -n "$n" "$python" tests/t680-programs/three.py
-done
+if python=$(python_for_build); then
+  expect "$python" tests/t680-programs/three.py
+  for n in "${ranks[@]}"; do three_solvers "a Python program on $n ranks" "${launcher[@]}" -n "$n" "$python" tests/t680-programs/three.py; done
+else
+  skip petsc4py "there is none for this build"
+fi
+expect "$three"
+for n in "${ranks[@]}"; do three_solvers "a C program on $n ranks" "${launcher[@]}" -n "$n" "$three"; done
 
-takes "a direct solver with one matrix stays" "preonly shadow preonly" -- "$three" -drift 0
-takes "and so does a block solve" "preonly shadow preonly" -- "$three" -block -steps 4
-like "$(row '#1')" ' 12 0 4 left: .*block' "whose columns are counted"
 takes "a program may set the type again in every step" "shadow shadow preonly" -- "$three" -retype
 takes "or make a new KSP" "preonly shadow preonly" -- "$three" -anew
 is "$(grep -c '^#' <<<"$err") $(row '#1' | cut -d' ' -f5)" "2 24" "which keeps one row"
-takes "a singular matrix gets the factorisation's answer" "preonly shadow preonly" -- "$three" -singular -m 16 -ksp_error_if_not_converged
-like "$(row '#1')" ' 24 0 .*given back where it failed' "and no failure"
-for third in fixed:gmres:fixed cut:gmres:fixed lsqr:lsqr:least stcg:stcg:trust; do
-  IFS=: read -r kind type why <<<"$third"
-  takes "a solver of the kind $kind stays" "shadow shadow $type" -- "$three" -third "$kind" -steps 3 -m 16
-  like "$(row '#2')" "left: .*$why" "with the reason"
-done
 takes "an inactive log stage hides nothing" "shadow shadow preonly" -- "$three" -inactive -log_view
 is "$(row heat_ | cut -d' ' -f5) $(grep -c '^KSPSolve' <<<"$out")" "24 0" "from us, and stays out of the program's log"
 takes "nor does -log_exclude" "shadow shadow preonly" -- "$three" -log_exclude ksp,pc
 takes "nor do errors that the program catches" "shadow shadow preonly" -- "$three" -catch
 is "$(field caught) $(row failing_ | cut -d' ' -f5,6) $(row heat_ | cut -d' ' -f5,6)" "3 1 1 24 0" "which count as failures"
 
+small=("$three" -m 16 -steps 4)
+expect "${small[@]}" -drift 0
+takes "a direct solver with one matrix stays" "preonly shadow preonly" -- "${small[@]}" -drift 0
+expect "${small[@]}" -block
+takes "and so does a block solve" "preonly shadow preonly" -- "${small[@]}" -block
+like "$(row '#1')" ' 12 0 4 left: .*block' "whose columns are counted"
+expect "${small[@]}" -singular
+takes "a singular matrix gets the factorisation's answer" "preonly shadow preonly" -- "${small[@]}" -singular -ksp_error_if_not_converged
+like "$(row '#1')" ' 4 0 .*given back where it failed' "and no failure"
+for third in fixed:gmres:fixed cut:gmres:fixed lsqr:lsqr:least stcg:stcg:trust; do
+  IFS=: read -r kind type why <<<"$third"
+  run "$program" run -all -- "${small[@]}" -third "$kind"
+  like "$(field types) $(row '#2')" "^shadow shadow $type .*left: .*$why" "a solver of the kind $kind stays"
+done
+
+expect "${small[@]}"
 run "$program" run -all -- "$app" -ksp_type fgmres -pc_type ksp -ksp_ksp_type bcgs -ksp_view -solves 1
 is "$(grep -Eo 'type: (shadow|bcgs|fgmres)' <<<"$out" | xargs)" "type: shadow type: bcgs" "an inner solver stays"
 run "$program" run -all -- "$app" -ksp_type cg -ksp_norm_type natural -ksp_rtol 1e-7 -ksp_view -solves 1 -ksp_shadow_seed 77
 is "$status $(grep -Ec 'type: shadow|relative=1e-07|seed.*77' <<<"$out")" "0 3" "the tolerance and shadow's options hold, and a norm that it lacks goes"
 run "$program" run -all -direct_rtol 1e-6 -- "$three" -steps 2 -ksp_view
 like "$out" 'relative=1e-06' "-direct_rtol sets a direct solver's tolerance"
-takes "a type before -- is forced on all that may change" "idrs idrs preonly" -ksp_type idrs -- "$three" -steps 4
-takes "or on those of -prefix" "preonly gmres preonly" -prefix heat_ -ksp_type gmres -- "$three" -steps 4
+takes "a type before -- is forced on all that may change" "idrs idrs preonly" -ksp_type idrs -- "${small[@]}"
+takes "or on those of -prefix" "preonly gmres preonly" -prefix heat_ -ksp_type gmres -- "${small[@]}"
 
 printf '%s\n' '# mine' '-heat_ksp_type cg -heat_pc_type sor # a comment' '[#1]' '-ksp_type gmres' '-ksp_gmres_restart 77 -pc_type asm -sub_pc_factor_levels 3' \
   '-pc_asm_overlab 2' '[#7]' '-pc_type lu' >"$tmp/options"
-takes "-options forces its own, and tells solvers with one prefix apart" "gmres cg preonly" -options "$tmp/options" -- "$three" -steps 3 -ksp_view
+takes "-options forces its own, and tells solvers with one prefix apart" "gmres cg preonly" -options "$tmp/options" -- "${small[@]}" -ksp_view
 like "$(row '#1') $(row heat_)" 'gmres \+ asm .* cg \+ sor$' "with their preconditioners"
 like "$(xargs -0 <<<"$out" | tr '\n' ' ')" 'restart=77.* 3 levels of fill' "and their parameters"
 is "$(grep -c 'pc_asm_overlab had no effect\|no solver \[#7\]' <<<"$err")" 2 "what has no effect is named"

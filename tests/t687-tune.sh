@@ -3,7 +3,6 @@
 # shellcheck disable=SC2016 # the dollars are for Perl and for the shells that the tests start
 . tests/tap.sh
 . tests/t680-programs/common.sh
-build_three || done_testing
 
 # The original's solves fail, so any sound method beats it
 run "$program" tune -json -out "$tmp/options" -- "$app" -pc_type none -ksp_type richardson -ksp_max_it 50
@@ -28,17 +27,15 @@ like "$out" "it printed 1.001 for the original's 1$" "-same notices another resu
 like "$status $(tail -n 1 <<<"$out") $(grep -c ksp_ "$tmp/options")" '^0 Nothing beats the original.* 0$' "which never wins"
 like "$out" 'larger -budget' "-budget ends the search"
 
-run "$program" tune -json -solves 5 -- "$app" -solves 100000000 -pc_type fieldsplit -pc_fieldsplit_block_size 2
+plot=()
+if python_with matplotlib >/dev/null; then plot=(-plot "$tmp/plot.svg"); else skip_missing -plot python3-matplotlib; fi
+run "$program" tune -json -solves 5 "${plot[@]}" -- "$app" -solves 100000000 -symmetric -own_prefix a_ -a_pc_type fieldsplit -a_pc_fieldsplit_block_size 2
 is "$status $(json 'my %n = map { $_->{solves} => 1 } grep $_->{verdict} eq "finished", @r; keys %n')" "0 5" "-solves ends every run of a long program"
 is "$(json 'my %n = map { $_->{pc} => 1 } grep $_->{target}, @r; keys %n')" fieldsplit "a structured preconditioner stays"
-
-run "$program" tune -csv -patience 0 -plot "$tmp/plot.svg" -- "$three" -m 12 -steps 2 -drift 0
-if python_with matplotlib >/dev/null; then
-  like "$out" '^cg,cg \+ .*,heat_,.-heat_ksp_type cg' "a symmetric matrix gets cg, and a solver its prefix"
-  like "$(tr -d '\n' <"$tmp/plot.svg")" 'heat_ bcgs \+ jacobi \(as it is\)' "-plot draws the trials"
-else
-  skip_missing -plot python3-matplotlib
-fi
+like "$(json 'sort map $_->{options}, grep $_->{target} eq "a_", @r')" '-a_ksp_type cg .*-a_ksp_type minres' "a symmetric matrix gets cg and minres, under the prefix"
+((${#plot[@]} == 0)) || like "$(tr -d '\n' <"$tmp/plot.svg")" 'a_ gmres \+ fieldsplit \(as it is\)' "-plot draws the trials"
+run "$program" tune -csv -budget 0.01 -- "$app"
+like "$status $(wc -l <<<"$out") $out" '^0 3 type,solver,.*,winner,target,options$' "-csv, here with no time for a trial"
 
 # refuses STATUS REGEX ARGUMENT...
 refuses() {

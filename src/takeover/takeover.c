@@ -111,7 +111,7 @@ PetscErrorCode TakeoverSteerPC(Takeover *takeover)
   PetscCall(ForcePC(takeover->ksp, &orders));
   PetscCall(PetscStrncpy(takeover->pcType, type ? type : "", sizeof(takeover->pcType)));
   takeover->ownsPC = true;
-  if (type) takeover->fate->forced = true;
+  if (type) takeover->fate->forced = takeover->fate->changed = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -256,7 +256,7 @@ PetscErrorCode TakeoverSolve(Takeover *takeover)
   const char  *unused = NULL;
 
   PetscFunctionBegin;
-  if (takeover->taken) PetscCall(NatureGetMethod(ksp, &takeover->fate->became));
+  if (takeover->taken || takeover->pcType[0]) PetscCall(NatureGetMethod(ksp, &takeover->fate->became));
   if (onLoan) PetscCall(SolveForDirect(takeover));
   else PetscUseTypeMethod(ksp, solve);
   if (takeover->taken && !IsFresh(takeover) && !ksp->pc->reusepreconditioner) takeover->fate->kept = true;

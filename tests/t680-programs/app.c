@@ -2,7 +2,7 @@
 #include <petscksp.h>
 #include <petscversions.h>
 
-static PetscErrorCode CreateMatrix(MPI_Comm comm, Mat *A)
+static PetscErrorCode CreateMatrix(MPI_Comm comm, PetscBool symmetric, Mat *A)
 {
   const PetscInt n = 64;
   PetscInt       first, end;
@@ -11,7 +11,7 @@ static PetscErrorCode CreateMatrix(MPI_Comm comm, Mat *A)
   PetscCall(MatCreateAIJ(comm, PETSC_DECIDE, PETSC_DECIDE, n, n, 3, NULL, 2, NULL, A));
   PetscCall(MatGetOwnershipRange(*A, &first, &end));
   for (PetscInt i = first; i < end; i++) {
-    if (i > 0) PetscCall(MatSetValue(*A, i, i - 1, -2, INSERT_VALUES));
+    if (i > 0) PetscCall(MatSetValue(*A, i, i - 1, symmetric ? -1 : -2, INSERT_VALUES));
     if (i < n - 1) PetscCall(MatSetValue(*A, i, i + 1, -1, INSERT_VALUES));
     PetscCall(MatSetValue(*A, i, i, 4, INSERT_VALUES));
   }
@@ -23,7 +23,7 @@ static PetscErrorCode CreateMatrix(MPI_Comm comm, Mat *A)
 int main(int argc, char **argv)
 {
   char      prefix[64] = "", say[256] = "";
-  PetscBool ownType = PETSC_FALSE, ownLog = PETSC_FALSE, eachRank = PETSC_FALSE, transposed = PETSC_FALSE, scaled = PETSC_FALSE;
+  PetscBool ownType = PETSC_FALSE, ownLog = PETSC_FALSE, eachRank = PETSC_FALSE, transposed = PETSC_FALSE, scaled = PETSC_FALSE, symmetric = PETSC_FALSE;
   PetscInt  solves = 3;
   Mat       A;
   Vec       x, b;
@@ -38,10 +38,11 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-each_rank", &eachRank, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-transposed", &transposed, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-scaled", &scaled, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-symmetric", &symmetric, NULL));
   if (ownLog) PetscCall(PetscLogDefaultBegin());
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "says [%s]\n", say));
 
-  PetscCall(CreateMatrix(eachRank ? PETSC_COMM_SELF : PETSC_COMM_WORLD, &A));
+  PetscCall(CreateMatrix(eachRank ? PETSC_COMM_SELF : PETSC_COMM_WORLD, symmetric, &A));
   PetscCall(MatCreateVecs(A, &x, &b));
   if (scaled) {
     /* A tiny first row, which is all that the residual under Jacobi sees */
