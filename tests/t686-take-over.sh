@@ -55,6 +55,8 @@ is "$(field caught) $(row failing_ | cut -d' ' -f5,6) $(row heat_ | cut -d' ' -f
 small=("$three" -m 16 -steps 4)
 expect "${small[@]}" -drift 0
 takes "a direct solver with one matrix stays" "preonly shadow preonly" -- "${small[@]}" -drift 0
+expect "${small[@]}" -drift 0.01 -ksp_reuse_preconditioner
+takes "and one whose factorisation the program reuses itself" "preonly shadow preonly" -- "${small[@]}" -drift 0.01 -ksp_reuse_preconditioner
 expect "${small[@]}" -block
 takes "and so does a block solve" "preonly shadow preonly" -- "${small[@]}" -block
 like "$(row '#1')" ' 12 0 4 left: .*block' "whose columns are counted"

@@ -136,6 +136,7 @@ static const char *WhyNotYet(const Takeover *takeover, const Orders *orders)
 
   if (OrdersGet(orders, "ksp_type") || OrdersGet(orders, "pc_type")) return NULL;
   if (preonly && strcmp(takeover->own.pc, PCCHOLESKY) == 0 && !OrdersGet(orders, "ksp_shadow_keep_pc")) return "programs read the inertia of a Cholesky factor";
+  if (preonly && takeover->lags) return "the program itself reuses its factorisation";
   if (preonly && takeover->turns.wait > 0) return takeover->fate->changed ? takeover->fate->why : "direct, and its KSP met only one matrix";
   if (takeover->turns.rescued) return takeover->fate->why;
   if (!preonly && !takeover->exact && !takeover->solved && takeover->asked.maxIterations <= SHORT_LIMIT) return "it allows only a few iterations";
@@ -169,6 +170,7 @@ PetscErrorCode TakeoverSteerKSP(Takeover *takeover, bool settingUp)
   PetscFunctionBegin;
   if (!takeover->ksp->pc || !takeover->ksp->pc->pmat) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CountMatrix(takeover));
+  if (!takeover->taken && takeover->ksp->pc->reusepreconditioner) takeover->lags = true;
   takeover->fate->essential = essential != NULL;
   if (IsToStay(takeover, &orders)) why = essential ? essential : "as the options ask";
   else if (essential && !(orders.named && OrdersGet(&orders, "ksp_type"))) why = essential;

@@ -44,6 +44,7 @@ typedef struct {
   /* What has happened */
   bool  solved, checked; /* once; and once under its orders */
   bool  cut;             /* its first solve used up a short limit */
+  bool  lags;            /* the program has asked for an old preconditioner */
   Turns turns;
 } Takeover;
 
