@@ -75,6 +75,11 @@ int main(int argc, char **argv)
   int       status = STATUS_BAD_INPUT;
 
   if (!ArgumentsParse(argc, argv, &arguments)) return status;
+  /* A program that -solves stops has no chance to flush what it has printed */
+  if (arguments.own[OPTION_SOLVES] && arguments.own[OPTION_SAME]) {
+    (void)setenv("PYTHONUNBUFFERED", "1", 0);
+    (void)setenv("GFORTRAN_UNBUFFERED_PRECONNECTED", "y", 0);
+  }
   if (ProgramCreate(arguments.program, arguments.petsc + 1, arguments.own[OPTION_PREFIX], &program))
     status = arguments.command == COMMAND_RUN && !arguments.mistake[0] ? CommandRun(&arguments, &program) : (int)RunWithPetsc(&arguments, &program);
   ProgramDestroy(&program);

@@ -90,6 +90,8 @@ typedef struct {
 
 /* For the load hook. Without TALLY_OPTION it does nothing. */
 PetscErrorCode TallyStartFromOptions(void);
+/* For KSPShadowTakeOver() */
+PetscErrorCode TallyTakeOver(const char options[], PetscReal directRtol, PetscBool report);
 
 /* The rest needs no PetscInitialize(), and is linked into the program too */
 

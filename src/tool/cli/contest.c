@@ -92,8 +92,12 @@ static bool IsWorse(const Contest *contest, const Heat *heat, const Numbers *fou
     return true;
   }
   if (contest->arguments->own[OPTION_SAME]) {
+    Numbers expected = contest->expected, printed = *found;
+
+    /* As many solves may reach another time step */
+    if (original->waiting && printed.count) expected.count = printed.count = PetscMin(expected.count, printed.count);
     entrant->shortfall = 10;
-    return !NumbersAgree(&contest->expected, found, contest->digits, message, ADVICE_SIZE);
+    return !NumbersAgree(&expected, &printed, contest->digits, message, ADVICE_SIZE);
   }
   if (!heat->solver && 2 * all.solves < before.solves)
     Append(message, ADVICE_SIZE, "the program ended after %lld of its %lld solves; -same can show that it is right", (long long)all.solves,
