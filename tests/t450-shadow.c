@@ -2,7 +2,6 @@
 /* ranks: 1 2 */
 #include "model.h"
 #include "probe.h"
-#include <impls/shadow/shadow.h>
 #include <trial/trial.h>
 
 #define HISTORY 200
@@ -122,30 +121,6 @@ static PetscErrorCode CheckWholeSpace(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A run falls from 1 to the lowest norm in so many cycles, and then stays at a height. Gives the cycles there until it restarts, or 0. */
-static int CyclesUntilRestart(int falling, PetscReal lowest, PetscReal height)
-{
-  KSP_Shadow shadow = {.startNorm = 1, .course.lowest = 1};
-
-  for (int i = 1; i < 1000; i++) {
-    const PetscReal norm = i <= falling ? PetscPowReal(lowest, (PetscReal)i / (PetscReal)falling) : height;
-
-    if (PolicyHasStrayed(&shadow, norm)) return i - falling;
-  }
-  return 0;
-}
-
-/* On made-up histories, since which real runs stray depends on their rounding */
-static void CheckStraying(void)
-{
-  const int early = CyclesUntilRestart(5, 1e-6, 1e-2), late = CyclesUntilRestart(200, 1e-6, 1e-2);
-
-  Expect(early > 2, "a run outlasts a short peak, and restarts after %d cycles far above its lowest", early);
-  Expect(late > early && late < 200, "a long run waits longer, %d cycles, but not as long as it has fallen", late);
-  Expect(CyclesUntilRestart(5, 1e-6, 1e-5) == 0, "a plateau near the lowest norm is no reason to restart");
-  Expect(CyclesUntilRestart(5, 0.5, 1e8) == 0, "nor is a peak before the run has gained anything");
-}
-
 /* ILU is so unstable here that the first run converges, after some 120 iterations, to a true residual of about that of x = 0 or above */
 static PetscErrorCode CheckSetback(void)
 {
@@ -170,31 +145,6 @@ static PetscErrorCode CheckSetback(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckLearning(void)
-{
-  PetscInt s[3];
-  Trial    trial;
-  System   system;
-  KSP      ksp;
-  PC       pc;
-
-  PetscFunctionBeginUser;
-  PetscCall(SystemLoad(PETSC_COMM_WORLD, "gallery:helmholtz:m=40,sigma=12", &system));
-  PetscCall(TrialCreatePC(&system, PCNONE, &pc));
-  PetscCall(TrialCreateKSP(pc, KSPSHADOW, &ksp));
-  for (int i = 0; i < 3; i++) {
-    PetscCall(ModelSetRandom(system.b, i));
-    PetscCall(KSPSetTolerances(ksp, 1e-8, 0, PETSC_DEFAULT, i == 1 ? 10000 : 60));
-    PetscCall(TrialRun(&system, ksp, NULL, NULL, &trial));
-    PetscCall(KSPShadowGetChoice(ksp, &s[i], NULL));
-  }
-  Expect(s[2] > s[0], "after a long solve with s = %d, the next starts with %d and not %d", (int)s[1], (int)s[2], (int)s[0]);
-  PetscCall(KSPDestroy(&ksp));
-  PetscCall(PCDestroy(&pc));
-  PetscCall(SystemDestroy(&system));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Checks(void)
 {
   PetscFunctionBeginUser;
@@ -202,9 +152,7 @@ static PetscErrorCode Checks(void)
   if (PetscDefined(USE_COMPLEX)) PetscCall(CheckOpeningIsGMRES("gallery:waveguide:m=16,rhs=random"));
   PetscCall(CheckRules());
   PetscCall(CheckWholeSpace());
-  CheckStraying();
   if (PetscGlobalSize == 1) PetscCall(CheckSetback());
-  PetscCall(CheckLearning());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,4 @@
-/* Memory between solves: each of its means saves products where it should, costs nothing at first, and can be dropped to the bit */
+/* Memory between solves: each kind saves products where it should, costs nothing at first, and can be dropped to the bit */
 /* ranks: 1 2 */
 #include "model.h"
 #include "probe.h"
@@ -81,8 +81,8 @@ static PetscErrorCode CheckSaving(Model model, Advance advance, const char type[
 static PetscErrorCode CheckMeans(void)
 {
   const Model diffusive = {.m = 64, .dimensions = 2, .wind = 0.01, .shift = 0.002 * Phase(1)}, stepped = {.m = 30, .dimensions = 2, .wind = 0.2, .shift = 0.5};
-  const char *const ways[] = {"-pc_type bjacobi", "-pc_type sor -ksp_pc_side left", "-pc_type bjacobi -ksp_shadow_fused 0", "-ksp_shadow_smoothing mr",
-                              "-pc_type bjacobi -ksp_shadow_max_vectors 70"};
+  const char *const ways[] = {"-pc_type bjacobi", "-pc_type sor -ksp_pc_side left", "-pc_type bjacobi -ksp_shadow_fused 0",
+                              "-pc_type bjacobi -ksp_shadow_smoothing mr", "-pc_type bjacobi -ksp_shadow_max_vectors 70"};
 
   PetscFunctionBeginUser;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(ways); i++) {

@@ -42,7 +42,7 @@ static PetscErrorCode Count(const Small *system, const char solver[], const char
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The tolerances make fgmres take every number of steps from a few to 30 */
+/* The tolerances make fgmres take every number of steps from a few to 30. Cheap products get few steps of GMRES, and then IDR(2) at worst. */
 static PetscErrorCode CheckAgainstFGMRES(const char solver[], PetscInt m, PetscBool dear)
 {
   PetscInt longest = 0;
@@ -64,7 +64,7 @@ static PetscErrorCode CheckAgainstFGMRES(const char solver[], PetscInt m, PetscB
     PetscCall(PetscStrlcat(options, " -ksp_pc_side right", sizeof(options)));
     PetscCall(Count(&system, solver, options, &ours, &o));
     Expect(both <= ours + 1, "%s: the second norm makes %d applications of %d", solver, (int)both, (int)ours);
-    Expect(Claimed(&o) && (dear || longest < 10 ? ours <= theirs && o.products <= longest + 1 : 4 * o.products <= 5 * longest),
+    Expect(Claimed(&o) && (dear || longest < 6 ? ours <= theirs && o.products <= longest + 1 : 2 * (o.products - 2) <= 3 * longest),
            "%s: %d applications and %d products, where fgmres takes %d steps", solver, (int)ours, (int)o.products, (int)longest);
   }
   Expect(longest >= 29, "up to %d steps", (int)longest);
@@ -83,13 +83,13 @@ static PetscErrorCode CheckHandOver(void)
     Small   system;
 
     PetscCall(ModelCreate((Model){.m = m, .dimensions = 2, .wind = 0.1}, &system));
-    PetscCall(SolveOnce(&system, KSPSHADOW, "-ksp_shadow_product_cost 3", &o));
+    PetscCall(SolveOnce(&system, KSPSHADOW, "-ksp_shadow_product_cost 12", &o));
     ours += Solved(&o) ? o.products : 10000;
     PetscCall(SolveOnce(&system, KSPSHADOW_IDRS, "", &o));
     theirs += o.products;
     PetscCall(SmallDestroy(&system));
   }
-  Expect(ours <= theirs, "with cheap products it takes %d of them, and IDR(4) %d", (int)ours, (int)theirs);
+  Expect(ours <= theirs, "with s = 4 it takes %d products, and IDR(4) %d", (int)ours, (int)theirs);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

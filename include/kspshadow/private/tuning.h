@@ -13,7 +13,6 @@
 #define VANISHING          (100 * PETSC_MACHINE_EPSILON)      /* of the quantity that a pivot or an inner product is compared with */
 #define RECURRENCE_NOISE   (32 * PETSC_MACHINE_EPSILON)       /* of its peak: a recurrence's residual below it */
 #define RANK_TOLERANCE     (4096 * PETSC_MACHINE_EPSILON)     /* squared sine that a Gram matrix cannot tell from 0 */
-#define DEPENDENT_SOLUTION (500 * PETSC_MACHINE_EPSILON)      /* likewise among earlier solutions */
 #define DEPENDENT          1e-6                               /* likewise in the basis of the deflation */
 #define SAME_OPERATOR      (100 * PETSC_SQRT_MACHINE_EPSILON) /* relative change of a product */
 #define FIRST_LOSS         (8 * PETSC_MACHINE_EPSILON)        /* of orthogonality in the first step of Gram-Schmidt */
@@ -51,47 +50,48 @@
 #define UNKNOWN_COST     50 /* vector updates for work that logs no flops: about a cycle of algebraic multigrid on a stencil */
 #define PRODUCTS_COUNTED 2  /* of a solve, since some preconditioners factorise their parts in their first application */
 
+/* The automatic solver */
+#define COLUMN_COST    0.35 /* vector updates that each shadow vector adds to a product */
+#define FIRST_STEPS    4    /* of GMRES, for the cheapest product */
+#define STEPS_PER_COST 0.5  /* more for each vector update that a product costs */
+#define USUAL_STEPS    30   /* the most that keep images, and the least for a spectrum: a cycle of PETSc's GMRES */
+#define MOST_STEPS     1200 /* that the rounding errors and the small matrices of GMRES allow */
+#define LOST_CYCLES    4    /* products for each unknown, after which full GMRES takes over */
+#define FIRST_SHARE    0.6  /* of the balanced s */
+#define SHARE_GROWTH   0.08 /* of the balanced s, for each sqrt(N) products */
+#define SEQUENCE_SHARE 3    /* of the balanced s, with kept columns */
+#define SMALL_COSINE   0.3  /* of r and B r */
+#define SHRUNK         1e-4 /* P^H r against r */
+#define SAFEGUARDED_S  12   /* shadow vectors, from which on the angle safeguard acts */
+#define DEAR_PRODUCT   17   /* vector updates, from which on deflation is tried */
+
 /* Storage, in vectors */
 #define DEFAULT_VECTORS      70
 #define SMALL_STORAGE        (32 << 20) /* bytes, within which there may be more */
-#define MOST_VECTORS         1328
-#define BASIC_VECTORS        8          /* that any solve needs beside the frame's */
 #define VECTORS_FOR_SETBACKS 24         /* a smaller budget is better spent on s than on a second x */
 #define MOST_COLUMNS         64         /* of the shadow space of the automatic solver */
 #define MOST_AUTOMATIC_N     32         /* likewise of ML(n)BiCGStab */
 
 /* Pipelines */
 #define PIPELINED_RUNS   2    /* of a solve; one that needs more is near the limits of the precision, or has inexact products */
+#define LEAST_PIPELINED_S 4   /* shadow vectors */
 #define RENEWAL_FALL     30   /* factor by which r falls from its peak before B r is renewed */
 #define RENEWAL_PRODUCTS 40   /* of a solve that renews at all */
 #define CHECK_PRODUCTS   128  /* between two checks of B U */
 #define MOST_DRIFT       1e-2 /* relative error of B U with which a run can gain little more */
 
-/* Probation */
-#define FIRST_REST     8    /* solves without an aid after its first failure, or before a B that has changed counts as steady */
-#define MOST_DOUBLINGS 10   /* of any wait */
-#define PAYS           0.95 /* of the work without it, under which an aid pays */
-#define FIRST_CHECK    24   /* uses before a solve goes without it */
-#define CLEARLY_PAYS   0.8  /* of the work; above it an aid is checked after every few uses */
-#define FEW_USES       6
-#define FIRST_GRACE    0.25 /* of the work, that the first use may add */
-#define HARDER         1.4  /* growth of the effort that ends a rest */
-#define PATIENCE       2    /* times the products expected without it, after which an aid is given up */
-#define GRACE_PRODUCTS 20   /* on top of those */
-#define SECOND_TRY     1.3  /* times the products expected, which a solve then still needs */
-
-/* The kinds of reuse */
-#define MOST_SOLUTIONS      10
-#define LEAST_GAIN          3     /* factor by which earlier solutions must promise to lower the residual */
-#define LEAST_SAVING        2     /* products that they must promise to save: one checks them, and their vector work is nearly another */
-#define AMPLE               40    /* products of a solve that does not miss one spent in vain */
-#define LONG_SOLVE          32    /* products; a shorter solve ends before the rise that kept columns give to its residual is repaid */
-#define WORTHWHILE_GROWTH   1.25  /* of a solve's length, before its columns are kept anew */
-#define LEAST_FOR_DEFLATION 8     /* products of a solve that can gain from it */
-#define MOST_RANK           12    /* of the deflation */
-#define SUBSPACE_SWEEPS     5
-#define MARGIN_SHARE        0.125 /* of its digits, that a deflated solve gains in addition */
-#define MOST_MARGIN         4     /* as a factor */
+/* Reuse */
+#define FIRST_REST        8     /* solves without an aid after its first failure, or before a B that has changed counts as steady */
+#define MOST_DOUBLINGS    10    /* of any wait */
+#define PATIENCE          2     /* times the products expected without it, after which an aid is given up */
+#define MOST_PAIRS        10    /* of vectors, in any kind that keeps pairs */
+#define VECTORS_PER_PAIR  7     /* of the budget, for each of them */
+#define LEAST_SAVING      2     /* products that earlier solutions must promise to save: one checks them, and their vector work is nearly another */
+#define LONG_SOLVE        32    /* products; a shorter solve ends before the rise that kept columns give to its residual is repaid */
+#define WORTHWHILE_GROWTH 1.25  /* of s before it is raised, and of a solve's length before its columns are kept anew */
+#define SUBSPACE_SWEEPS   5
+#define MARGIN_SHARE      0.125 /* of its digits, that a deflated solve gains in addition */
+#define MOST_MARGIN       4     /* as a factor */
 
 // clang-format on
 

@@ -100,7 +100,7 @@ static void Act(const Basis *basis, const PetscScalar x[])
 static PetscErrorCode FindSubspace(const Basis *basis, PetscInt *rank)
 {
   PetscBLASInt rows = (PetscBLASInt)basis->size, columns = (PetscBLASInt)*rank, info = 0;
-  PetscScalar  reflectors[MOST_RANK];
+  PetscScalar  reflectors[MOST_PAIRS];
   PetscReal    largest = 0;
 
   PetscFunctionBegin;
@@ -185,7 +185,7 @@ static PetscErrorCode Learn(Memory *memory, Site site)
 static PetscErrorCode Deflate(const void *context, Sweep *sweep, Vec v, Vec Kv)
 {
   const Shelf *K = context;
-  PetscScalar  dots[MOST_RANK];
+  PetscScalar  dots[MOST_PAIRS];
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < K->count; i++) PetscCall(SweepDot(sweep, K->C[i], v, &dots[i]));
@@ -199,7 +199,7 @@ static PetscErrorCode Deflate(const void *context, Sweep *sweep, Vec v, Vec Kv)
 static PetscErrorCode DeflateInPlace(const void *context, Vec v)
 {
   const Shelf *K = context;
-  PetscScalar  dots[MOST_RANK];
+  PetscScalar  dots[MOST_PAIRS];
 
   PetscFunctionBegin;
   PetscCall(VecMDot(v, K->count, K->C, dots));
@@ -224,7 +224,7 @@ static PetscErrorCode Apply(Memory *memory, PETSC_UNUSED Site site)
 static PetscErrorCode MakeOffer(Memory *memory, PETSC_UNUSED Site site, PetscBool *suits)
 {
   PetscFunctionBegin;
-  *suits = (PetscBool)(memory->solves && MemoryExpectedProducts(memory) >= LEAST_FOR_DEFLATION && MemoryWants(memory, KEPT_DEFLATION));
+  *suits = (PetscBool)(memory->solves && MemoryWants(memory, KEPT_DEFLATION));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

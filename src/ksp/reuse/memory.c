@@ -6,11 +6,6 @@ PetscBool MemoryIsOn(const Memory *memory)
   return (PetscBool)(memory->on && !memory->engine->restarts);
 }
 
-PetscInt MemorySolves(const Memory *memory)
-{
-  return memory->solves;
-}
-
 /* Of this solve without an aid; 0 if unknown */
 PetscReal MemoryExpectedProducts(const Memory *memory)
 {
@@ -153,7 +148,7 @@ PetscErrorCode MemoryNoteOperator(Memory *memory, PetscBool same)
 /* Products that a run with an aid may take, so that iterations are left for one without */
 static PetscReal Allowance(const Memory *memory)
 {
-  return (PetscReal)(memory->op->ksp->max_it - memory->op->ksp->its) - (PetscReal)SECOND_TRY * MemoryExpectedProducts(memory);
+  return (PetscReal)(memory->op->ksp->max_it - memory->op->ksp->its) - PATIENCE * MemoryExpectedProducts(memory);
 }
 
 /* Only if the solve could still be finished after the aid has failed, and no one has asked for the spectrum of the plain B */
@@ -169,7 +164,7 @@ PetscBool MemoryMayUse(const Memory *memory, Kept aid)
 PetscErrorCode MemoryUse(Memory *memory, Kept aid, PetscReal price)
 {
   const PetscReal usual    = PetscMax(MemoryExpectedProducts(memory), memory->plain.products / 2);
-  const PetscInt  deadline = memory->op->products + (PetscInt)PetscMin(PATIENCE * usual + GRACE_PRODUCTS, Allowance(memory)) + 1;
+  const PetscInt  deadline = memory->op->products + (PetscInt)PetscMin(PATIENCE * usual + LONG_SOLVE, Allowance(memory)) + 1;
 
   PetscFunctionBegin;
   memory->use.aid     = aid;
@@ -182,7 +177,7 @@ PetscErrorCode MemoryUse(Memory *memory, Kept aid, PetscReal price)
 }
 
 /* Of a solve that has ended, from a norm that it had after so many products. The one that checks the true residual is left out. */
-Effort MemoryEffortSince(const Memory *memory, PetscInt products, PetscReal norm)
+static Effort EffortSince(const Memory *memory, PetscInt products, PetscReal norm)
 {
   const PetscReal target = PetscMax(memory->engine->stop.target, memory->op->ksp->rnorm);
 
@@ -216,7 +211,7 @@ PetscErrorCode MemoryEndSolve(Memory *memory, PetscBool converged)
   else if (memory->wait) memory->wait--;
   use->abandoned = memory->engine->overdue;
   if (use->aid < AIDS && (use->abandoned || !converged)) ProbationFail(&memory->stores[use->aid].probation);
-  else if (converged) JudgeAid(memory, MemoryEffortSince(memory, use->productsBefore, use->startNorm));
+  else if (converged) JudgeAid(memory, EffortSince(memory, use->productsBefore, use->startNorm));
   for (int k = 0; k < KEPT_KINDS; k++) {
     const Store *store = &memory->stores[k];
 

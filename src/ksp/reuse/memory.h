@@ -73,7 +73,6 @@ PetscErrorCode MemoryDrop(Memory *, Kept);
 PetscErrorCode MemoryNoteOperator(Memory *, PetscBool same);
 PetscBool      MemoryMayUse(const Memory *, Kept);
 PetscErrorCode MemoryUse(Memory *, Kept, PetscReal price);
-Effort         MemoryEffortSince(const Memory *, PetscInt products, PetscReal norm);
 
 /* The frame calls these */
 PetscErrorCode MemoryBeginRun(Memory *);

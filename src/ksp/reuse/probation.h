@@ -11,11 +11,9 @@ typedef struct {
 
 typedef struct {
   Effort    effort;  /* the products are weighted by their price */
-  PetscInt  uses;    /* since the last solve without it */
   PetscInt  rest;    /* solves that are to go without it */
-  PetscReal level;   /* products for a digit when the rest began */
   PetscBool doubted; /* the next solve goes without it, and decides */
-  PetscInt  failures, passes;
+  PetscInt  failures;
 } Probation;
 
 PetscInt  BackOff(PetscInt first, PetscInt doublings);

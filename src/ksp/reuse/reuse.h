@@ -37,7 +37,6 @@ PetscErrorCode ReuseView(const Memory *, PetscViewer);
 
 /* memory.c */
 PetscBool      MemoryIsOn(const Memory *);
-PetscInt       MemorySolves(const Memory *);
 PetscReal      MemoryExpectedProducts(const Memory *);
 PetscBool      MemoryWants(const Memory *, Kept);
 PetscBool      MemoryIsControl(const Memory *, Kept);

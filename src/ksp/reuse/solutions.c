@@ -2,11 +2,10 @@
 #include "memory.h"
 
 typedef struct {
-  PetscScalar gram[MOST_SOLUTIONS][MOST_SOLUTIONS]; /* entry [i][j], i <= j, is C_i^H C_j; row 0 is measured when it is needed */
-  PetscBool   owed;                                 /* the first C is still to be formed, since its solve was not verified */
-  PetscInt    toKeep;                               /* the most to hold after this solve */
-  Effort      unguessed;                            /* of the solves without a guess */
-  PetscInt    idle;                                 /* solves since a guess was of use, where one that wasted a product counts more */
+  PetscScalar gram[MOST_PAIRS][MOST_PAIRS]; /* entry [i][j], i <= j, is C_i^H C_j; row 0 is measured when it is needed */
+  PetscBool   owed;                         /* the first C is still to be formed, since its solve was not verified */
+  PetscInt    toKeep;                       /* the most to hold after this solve */
+  PetscInt    idle;                         /* solves since a guess was of use */
 } Guess;
 
 /* Puts x and A x = b - r first, in the vectors of the last pair. r may be NULL. Find() must come between two calls. */
@@ -33,7 +32,7 @@ static PetscErrorCode Record(Guess *guess, Shelf *shelf, Sweep *sweep, Vec x, Ve
 static PetscErrorCode Find(Guess *guess, const Shelf *shelf, Sweep *sweep, Vec r, PetscScalar c[], PetscReal *share)
 {
   const PetscInt n = shelf->count;
-  PetscScalar    R[MOST_SOLUTIONS * MOST_SOLUTIONS];
+  PetscScalar    R[MOST_PAIRS * MOST_PAIRS];
   PetscReal      norm, left = 1;
 
   PetscFunctionBegin;
@@ -45,15 +44,15 @@ static PetscErrorCode Find(Guess *guess, const Shelf *shelf, Sweep *sweep, Vec r
   if (n < 1 || sweep->nonfinite || norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
   for (PetscInt j = 0; j < n; j++) {
-    PetscScalar *const column = R + j * MOST_SOLUTIONS;
+    PetscScalar *const column = R + j * MOST_PAIRS;
 
     for (PetscInt i = 0; i <= j; i++) column[i] = guess->gram[i][j];
-    ExtendCholesky(R, MOST_SOLUTIONS, j, DEPENDENT_SOLUTION * PetscRealPart(column[j]));
+    ExtendCholesky(R, MOST_PAIRS, j, RANK_TOLERANCE * PetscRealPart(column[j]));
     for (PetscInt i = 0; i < j; i++) c[j] -= PetscConj(column[i]) * c[i];
     c[j] = column[j] != (PetscScalar)0 ? c[j] / column[j] : 0;
     left -= AbsSquared(c[j] / norm);
   }
-  SolveTriangle(R, MOST_SOLUTIONS, n, c);
+  SolveTriangle(R, MOST_PAIRS, n, c);
   *share = PetscSqrtReal(PetscMax(left, PETSC_MACHINE_EPSILON));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -66,7 +65,7 @@ static PetscErrorCode Apply(Memory *memory, Site site)
   Guess *const    guess  = store->data;
   const Shelf    *shelf  = &store->shelf;
   const PetscReal before = engine->residual.norms.own;
-  PetscScalar     c[MOST_SOLUTIONS];
+  PetscScalar     c[MOST_PAIRS];
   PetscReal       share = 1, after = before;
 
   PetscFunctionBegin;
@@ -74,8 +73,7 @@ static PetscErrorCode Apply(Memory *memory, Site site)
   if (shelf->count) PetscCall(Find(guess, shelf, &engine->sweep, engine->residual.plain, c, &share));
   if (engine->sweep.nonfinite) SweepDiscard(&engine->sweep);
 
-  const PetscBool tries =
-      (PetscBool)(!store->probation.rest && LEAST_GAIN * share < 1 && -PetscLog10Real(share) * EffortPerDigit(memory->plain) >= LEAST_SAVING);
+  const PetscBool tries = (PetscBool)(!store->probation.rest && -PetscLog10Real(share) * EffortPerDigit(memory->plain) >= LEAST_SAVING);
 
   if (tries) {
     PetscCall(SolutionRestate(&engine->solution, PETSC_TRUE, shelf->count, c, shelf->U));
@@ -83,27 +81,15 @@ static PetscErrorCode Apply(Memory *memory, Site site)
     after = PetscMax(engine->residual.norms.own, PETSC_MACHINE_EPSILON * before);
     PetscCall(PetscInfo(memory->op->ksp, "%" PetscInt_FMT " earlier solutions lower the residual %.3g times\n", shelf->count, (double)(before / after)));
   }
-  guess->toKeep              = PetscMin(site.size, MOST_SOLUTIONS);
+  guess->toKeep              = site.size;
   memory->use.gain           = before / after;
   memory->use.solutions      = memory->use.gain > 1 ? shelf->count : 0;
   memory->use.productsBefore = memory->op->products;
   memory->use.startNorm      = after;
-  if (memory->use.gain > 2 || store->probation.rest) guess->idle = 0;
-  else guess->idle += tries && MemoryExpectedProducts(memory) < AMPLE ? guess->toKeep + 1 : 1;
-  if (guess->idle > guess->toKeep + 2) ProbationFail(&store->probation);
+  guess->idle                = memory->use.solutions || store->probation.rest ? 0 : guess->idle + 1;
+  if (guess->idle > MOST_PAIRS) ProbationFail(&store->probation);
+  else ProbationNoteRest(&store->probation, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void Judge(Guess *guess, Probation *probation, PetscBool used, Effort effort)
-{
-  if (!(effort.digits > 0)) return;
-  if (used) {
-    if (!probation->rest) ProbationNoteUse(probation, effort, guess->unguessed);
-    return;
-  }
-  if (probation->doubted) guess->unguessed = (Effort){0};
-  EffortAdd(&guess->unguessed, effort);
-  ProbationNoteRest(probation, &guess->unguessed);
 }
 
 static PetscErrorCode Close(Memory *memory)
@@ -115,7 +101,6 @@ static PetscErrorCode Close(Memory *memory)
   const PetscBool usable   = (PetscBool)(residual->scale == 1 && (residual->vector || !memory->engine->settings->verify));
 
   PetscFunctionBegin;
-  if (!memory->use.abandoned) Judge(guess, &store->probation, (PetscBool)(memory->use.solutions > 0), MemoryEffortSince(memory, 0, residual->initial.own));
   PetscCall(MemoryShelve(memory, KEPT_SOLUTIONS, usable && store->probation.rest <= 1 ? PetscMin(store->shelf.count + 1, guess->toKeep) : 0));
   if (store->shelf.count) PetscCall(Record(guess, &store->shelf, memory->op->sweep, ksp->vec_sol, ksp->vec_rhs, residual->vector ? residual->plain : NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,10 +7,9 @@
 
 /* How a solve stands. Norms are in the units of r, and costs in vector updates. */
 typedef struct {
-  PetscReal norm, bestNorm; /* of the latest iterate, and the least of this run */
-  PetscReal initialNorm;    /* of the solve */
-  PetscReal target;         /* the tolerance, or a guess at it */
-  PetscReal lanczosCosine;  /* see RunCheckLanczos() */
+  PetscReal norm;          /* of the latest iterate */
+  PetscReal target;        /* the tolerance, or a guess at it */
+  PetscReal lanczosCosine; /* see RunCheckLanczos() */
   PetscReal productCost;
   PetscReal operatorScale; /* the method sees B times this */
   PetscInt  products, iterations, maxIterations;

@@ -61,8 +61,6 @@ Status RunStatus(Run *run)
 
   return (Status){
       .norm          = engine->progress.rnorm,
-      .bestNorm      = PetscMin(engine->best.norm, engine->progress.rnorm),
-      .initialNorm   = initial * scale,
       .target        = (engine->stop.target > 0 ? engine->stop.target / engine->progress.excess / engine->progress.shortfall : ksp->rtol * initial) * scale,
       .lanczosCosine = engine->lanczosCosine,
       .productCost   = EngineProductCost(engine),

@@ -4,7 +4,7 @@ PetscInt BudgetByDefault(PetscInt size)
 {
   const PetscInt fit = (PetscInt)((size_t)SMALL_STORAGE / sizeof(PetscScalar)) / PetscMax(size, 1);
 
-  return PetscClipInterval(fit, DEFAULT_VECTORS, MOST_VECTORS);
+  return PetscClipInterval(fit, DEFAULT_VECTORS, MOST_STEPS + 2 * MOST_COLUMNS);
 }
 
 /* Quarters of a vector that a column of the shadow space takes */
@@ -24,10 +24,10 @@ PetscInt BudgetRoom(const Budget *budget, PetscInt columns)
   return budget->total - budget->aside - budget->taken - budget->kept - SizeOfSpace(budget, PetscMax(columns, budget->leastColumns));
 }
 
-/* Those beyond what any solve needs. The memory takes shares of them. */
-PetscInt BudgetSpare(const Budget *budget)
+/* How many pairs of vectors one kind of reuse may keep */
+PetscInt BudgetPairs(const Budget *budget)
 {
-  return PetscMax(budget->total - budget->frame - BASIC_VECTORS, 0);
+  return PetscClipInterval((budget->total - budget->frame) / VECTORS_PER_PAIR - 1, 0, MOST_PAIRS);
 }
 
 /* For a cycle, its shadow space and its kept columns. Beside them are the frame's, the best iterate and the rest of the memory. */

@@ -17,7 +17,7 @@ typedef struct {
 
 PetscInt BudgetByDefault(PetscInt size);
 PetscInt BudgetRoom(const Budget *, PetscInt columns);
-PetscInt BudgetSpare(const Budget *);
+PetscInt BudgetPairs(const Budget *);
 PetscInt BudgetMostColumns(const Budget *, PetscInt levels, PetscBool keeps);
 PetscInt BudgetRoomToKeep(const Budget *, PetscInt s, PetscInt levels);
 

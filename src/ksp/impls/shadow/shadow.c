@@ -1,4 +1,4 @@
-/* The automatic solver: a minimal residual opening, then cycles of IDR(s) or GBi-CGSTAB(s,2) with a growing s. policy.c and recycling.c make the choices. */
+/* The automatic solver: a minimal residual opening, then cycles of IDR(s) or GBi-CGSTAB(s,2) with a growing s. phases.c has the course of a run, and policy.c the rules. */
 #include <kspshadow/private/methods.h>
 #include "shadow.h"
 
@@ -32,186 +32,21 @@ static PetscErrorCode Prepare(Run *run)
                                 PETSC_MAX_INT));
   PetscCall(CyclePrepare(&shadow->cycle, run, PetscMax(BudgetMostColumns(&empty, 1 + ahead, PETSC_FALSE), 1), 2));
   SpectrumClear(&shadow->opening.spectrum);
-  if (shadow->s) shadow->learnedS = shadow->s;
   shadow->s = shadow->ell = shadow->steps = shadow->cycles[1] = shadow->cycles[2] = 0;
 
-  shadow->work       = 0;
-  shadow->columnCost = PolicyColumnCost(run);
   shadow->exhaustive = shadow->flexible = PETSC_FALSE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Step(KSP_Shadow *shadow)
-{
-  const PetscInt before = shadow->opening.steps;
-
-  PetscFunctionBegin;
-  PetscCall(OpeningStep(&shadow->opening));
-  shadow->steps += shadow->opening.steps - before;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Makes the iterate a step, keeps that as a pair if there is room, and starts again from its residual */
-static PetscErrorCode RestartOpening(KSP_Shadow *shadow)
-{
-  Opening *const o     = &shadow->opening;
-  Run *const     run   = o->run;
-  const PetscInt place = PolicyPlacePair(shadow);
-
-  PetscFunctionBegin;
-  PetscCall(RunKeepBest(run, 0));
-  PetscCall(RunStepTerms(run, 0, NULL));
-  if (place >= 0) PetscCall(ReuseLearn(run->memory, KEPT_PAIRS, (Site){.opening = o, .size = place}));
-  PetscCall(OpeningFormResidual(o, run->r));
-  RunGiveBack(run);
-  PetscCall(OpeningStart(o, run, MemoryShelf(run->memory, KEPT_PAIRS)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode FinishFlexibly(KSP_Shadow *shadow)
-{
-  Run *const run = shadow->cycle.run;
-
-  PetscFunctionBegin;
-  shadow->plan.rank = 0;
-  while (!RunHasEnded(run)) {
-    if (!PolicyKeepsFlexibleCycle(shadow)) RunCall(run, RestartOpening(shadow));
-    PetscCall(Step(shadow));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Minimal residual steps, until the run ends or is to go on with IDR(s). While they keep images, it does not matter whether the preconditioner varies. */
-static PetscErrorCode Open(KSP_Shadow *shadow)
-{
-  Opening *const o   = &shadow->opening;
-  Run *const     run = shadow->cycle.run;
-
-  PetscFunctionBegin;
-  shadow->steps = 0;
-  RunCall(run, OpeningStart(o, run, MemoryShelf(run->memory, KEPT_PAIRS)));
-  do RunCall(run, Step(shadow));
-  while (PolicyKeepsImages(shadow));
-  RunCall(run, RunCheckVariation(run, o->steps - o->first, o->V + o->first, o->Z + o->first, &shadow->flexible));
-  if (!shadow->flexible && o->direct && (o->first || RunStatus(run).resumed)) {
-    RunCall(run, RunRestart(run, "the opening cannot be handed over"));
-    PetscFunctionReturn(FinishFlexibly(shadow));
-  }
-  if (shadow->flexible) PetscFunctionReturn(FinishFlexibly(shadow));
-  PetscCall(OpeningDropImages(o));
-  while (PolicyKeepsOpening(shadow)) RunCall(run, Step(shadow));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode StartWithOpening(KSP_Shadow *shadow)
-{
-  PetscInt cycles;
-
-  PetscFunctionBegin;
-  PetscCall(Open(shadow));
-  RunCall(shadow->cycle.run, RecyclingLearn(shadow));
-  PetscCall(PolicyChooseHandOver(shadow, &cycles));
-  PetscCall(OpeningHandOver(&shadow->opening, &shadow->cycle, cycles));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode StartWithKeptColumns(KSP_Shadow *shadow)
-{
-  PetscReal price;
-
-  PetscFunctionBegin;
-  PetscCall(PolicyChooseResumedS(shadow, &price));
-  RunCall(shadow->cycle.run, ReuseApply(shadow->cycle.run->memory, KEPT_COLUMNS, (Site){.cycle = &shadow->cycle, .size = shadow->s, .price = price}));
-  PetscCall(CycleBiorthogonalStep(&shadow->cycle));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void GiveBack(KSP_Shadow *shadow)
-{
-  RunGiveBack(shadow->cycle.run);
-  CycleForgetVectors(&shadow->cycle);
-}
-
-/* The opening would wait for each reduction, so a pipeline starts with its first step */
-static PetscErrorCode StartPipeline(KSP_Shadow *shadow)
-{
-  Cycle *const cycle = &shadow->cycle;
-  Run *const   run   = cycle->run;
-
-  PetscFunctionBegin;
-  PetscCall(CycleStart(cycle, 1));
-  RunCall(run, CycleLookAhead(cycle)); /* its product shows the cost */
-  RunCall(run, RunCheckVariation(run, 0, NULL, NULL, &shadow->flexible));
-  if (shadow->flexible) {
-    PetscCall(SweepReduce(run->sweep));
-    GiveBack(shadow);
-    PetscFunctionReturn(StartWithOpening(shadow));
-  }
-  PetscCall(PolicyChoosePipelinedS(shadow));
-  PetscCall(CycleWiden(cycle, shadow->s));
-  PetscCall(CycleBiorthogonalStep(cycle));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* From the end of a step at level 0 down to level 0 again. The degree is chosen once the angle between r and B r is known. */
-static PetscErrorCode EndCycle(KSP_Shadow *shadow)
-{
-  Cycle *const cycle = &shadow->cycle;
-  Run *const   run   = cycle->run;
-
-  PetscFunctionBegin;
-  RunCall(run, CycleRaise(cycle, PETSC_TRUE));
-  PetscCall(PolicyChooseDegree(shadow));
-  PetscCall(ReuseLearn(run->memory, KEPT_COLUMNS, (Site){.cycle = cycle, .size = BudgetRoomToKeep(BudgetOf(run), cycle->s, shadow->cycles[2] ? 2 : 1)}));
-  if (shadow->ell == 2) {
-    PetscCall(MemoryLimit(run->memory, KEPT_COLUMNS, BudgetRoomToKeep(BudgetOf(run), cycle->s, 2)));
-    PetscCall(CycleTake(cycle, cycle->s, 2));
-    PetscCall(CycleSettleLevel(cycle));
-    RunCall(run, CycleBiorthogonalStep(cycle));
-    RunCall(run, CycleRaise(cycle, PETSC_TRUE));
-  }
-  for (PetscInt degree = shadow->ell;;) {
-    RunCall(run, CycleMinimise(cycle, PolicyKappa(shadow), &degree));
-    if (cycle->level == 0) break;
-    RunCall(run, CycleMeasure(cycle, PETSC_TRUE));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Iterate(Run *run)
 {
-  KSP_Shadow *const shadow = Context(run);
-
-  PetscFunctionBegin;
-  GiveBack(shadow);
-  RunCall(run, RecyclingBegin(shadow));
-  if (!MemorySolves(run->memory)) shadow->learnedS = 0;
-  shadow->startNorm = RunNorm(run);
-  shadow->course    = (Course){.lowest = RunNorm(run)};
-  if (shadow->plan.resumes) PetscCall(StartWithKeptColumns(shadow));
-  else if (CycleWillLookAhead(&shadow->cycle) && !shadow->exhaustive && !RunStatus(run).wantsSpectrum) PetscCall(StartPipeline(shadow));
-  else PetscCall(StartWithOpening(shadow));
-  while (!RunHasEnded(run)) {
-    RunCall(run, EndCycle(shadow));
-    if (PolicyWantsWholeSpace(shadow)) {
-      shadow->exhaustive = PETSC_TRUE;
-      RunCall(run, RunRestart(run, "the whole space fits in memory, and full GMRES now looks cheaper"));
-    } else if (PolicyHasStrayed(shadow, RunNorm(run))) RunCall(run, RunRestart(run, "the residual has stayed far above its lowest"));
-    PetscCall(PolicyChooseNextS(shadow));
-    if (shadow->s > shadow->cycle.s) {
-      PetscCall(MemoryLimit(run->memory, KEPT_COLUMNS, BudgetRoomToKeep(BudgetOf(run), shadow->s, shadow->cycles[2] ? 2 : 1)));
-      PetscCall(CycleWiden(&shadow->cycle, shadow->s));
-    }
-    PetscCall(CycleBiorthogonalStep(&shadow->cycle));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return ShadowRun(Context(run), run);
 }
 
 static PetscErrorCode Reset(Run *run)
 {
   PetscFunctionBegin;
-  Context(run)->learnedS = Context(run)->s = Context(run)->oldestPair = Context(run)->lessons = 0;
-  Context(run)->earned                                                                        = 0;
+  Context(run)->s = Context(run)->oldestPair = 0;
   PetscCall(OpeningReset(&Context(run)->opening));
   PetscCall(CycleReset(&Context(run)->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
