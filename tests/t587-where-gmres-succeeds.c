@@ -149,10 +149,14 @@ static PetscErrorCode CheckStateOfOneRank(const char options[])
   Small   system;
   Outcome o;
   KSP     ksp;
+  Mat     P;
 
   PetscFunctionBeginUser;
   PetscCall(ModelCreate((Model){.m = 30, .dimensions = 2, .wind = 0.1}, &system));
-  PetscCall(CreateSolver(system.A, KSPSHADOW " -pc_type pbjacobi -ksp_shadow_recycle 0", options, &ksp));
+  PetscCall(CreateSolver(system.A, KSPSHADOW " -pc_type pbjacobi", options, &ksp));
+  PetscCall(MatDuplicate(system.A, MAT_COPY_VALUES, &P)); /* or PETSc itself would set up on that rank */
+  PetscCall(KSPSetOperators(ksp, system.A, P));
+  PetscCall(MatDestroy(&P));
   for (int k = 0; k < 3; k++) {
     if (!PetscGlobalRank) PetscCall(PetscObjectStateIncrease((PetscObject)system.A));
     PetscCall(SolveWith(ksp, &system, &o));
