@@ -93,6 +93,40 @@ static PetscErrorCode CheckHandOver(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Under an exact preconditioner the first product is the check too, unless x is more than its argument */
+static PetscErrorCode CheckOneStep(void)
+{
+  const char *const exact = KSPSHADOW " -pc_type redundant -ksp_pc_side right";
+  PetscReal         claimed, norm;
+  Small             system;
+  Outcome           o;
+  KSP               ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(ModelCreate((Model){.m = 20, .dimensions = 2, .wind = 0.3}, &system));
+  PetscCall(CreateSolver(system.A, exact, "-ksp_rtol 1e-10", &ksp));
+  PetscCall(SolveWith(ksp, &system, &o));
+  PetscCall(KSPGetResidualNorm(ksp, &claimed));
+  PetscCall(MatMult(system.A, system.x, system.u));
+  PetscCall(VecAXPY(system.u, -1, system.b));
+  PetscCall(VecNorm(system.u, NORM_2, &norm));
+  Expect(Claimed(&o) && o.products == 1, "one product solves and checks: %s", o.text);
+  Expect(norm > 0 && PetscAbsReal(claimed / norm - 1) < 1e-10, "the norm that it reports, %g, is that of b - Ax, %g", (double)claimed, (double)norm);
+  PetscCall(Configure(ksp, "-ksp_initial_guess_nonzero -ksp_shadow_recycle 0"));
+  PetscCall(ModelSetRandom(system.x, 3));
+  PetscCall(KSPSolve(ksp, system.b, system.x));
+  PetscCall(KSPGetResidualNorm(ksp, &claimed));
+  PetscCall(MatMult(system.A, system.x, system.u));
+  PetscCall(VecAXPY(system.u, -1, system.b));
+  PetscCall(VecNorm(system.u, NORM_2, &norm));
+  Expect(norm > 0 && PetscAbsReal(claimed / norm - 1) < 1e-10, "from a guess too: %g and %g", (double)claimed, (double)norm);
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(SolveOnce(&system, exact, "-ksp_rtol 1e-19", &o));
+  Expect(!Claimed(&o) && o.residual < 1e-13, "a tolerance below the rounding error is not claimed: %s", o.text);
+  PetscCall(SmallDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckCutShort(const char options[])
 {
   PetscInt peaks = 0, worse = 0;
@@ -171,6 +205,7 @@ static PetscErrorCode Checks(void)
   PetscCall(CheckAgainstFGMRES(KSPSHADOW " -ksp_shadow_product_cost 2", 24, PETSC_FALSE));
   PetscCall(CheckAgainstFGMRES(KSPSHADOW " -ksp_shadow_product_cost 6", 130, PETSC_FALSE));
   PetscCall(CheckHandOver());
+  PetscCall(CheckOneStep());
   PetscCall(CheckCutShort("-ksp_converged_maxits"));
   PetscCall(CheckCutShort("-ksp_convergence_test skip -pc_type jacobi"));
   PetscCall(CheckSpectrum("-pc_type jacobi -ksp_pc_side right"));

@@ -136,23 +136,31 @@ static PetscErrorCode Project(Opening *o, Run *run, Vec w, PetscReal *whole, Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Arnoldi's step, B v_k = V h + below v_{k+1}, all but OpeningClose(). A second reduction is needed only where Pythagoras has cancelled. */
-static PetscErrorCode Extend(Opening *o, Run *run, PetscScalar h[], PetscReal *below)
+/*
+  Arnoldi's step, B v_k = V h + below v_{k+1}, all but OpeningClose(). A second reduction is needed only where Pythagoras has cancelled.
+  If that is because B r is nearly r, it leaves B r - r in the new column and gives its norm, which is otherwise negative.
+*/
+static PetscErrorCode Extend(Opening *o, Run *run, PetscScalar h[], PetscReal *below, PetscReal *surplus)
 {
-  const PetscInt n = o->steps + 1;
-  const Vec      w = o->V[n];
-  PetscReal      whole, left;
+  const PetscInt  n         = o->steps + 1;
+  const Vec       w         = o->V[n];
+  const PetscReal cancelled = PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON);
+  PetscReal       whole, left;
 
   PetscFunctionBegin;
   RunCall(run, RunMultKeeping(run, o->V[n - 1], o->direct ? o->Z[n - 1] : run->scratch, w));
   RunCall(run, Project(o, run, w, &whole, &left));
   PetscCall(PetscArraycpy(h, o->z, n));
-  if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) {
+  if (left < cancelled * whole) {
+    const PetscBool unit = (PetscBool)(n == 1 && o->direct && PetscAbsScalar(h[0] - 1) < cancelled);
+
+    if (unit) h[0] = o->z[0] = 1;
     PetscCall(SweepSet(run->sweep, w, {1, w}));
     PetscCall(SweepExtend(run->sweep, -1, n, o->z, o->V));
     RunCall(run, Project(o, run, w, &whole, &left));
+    if (unit) *surplus = whole;
     for (PetscInt q = 0; q < n; q++) h[q] += o->z[q];
-    if (left < PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * whole) left = 0; /* w lies in the span of V */
+    if (left < cancelled * whole) left = 0; /* w lies in the span of V */
   }
   *below  = left / o->norm;
   o->loss = left > o->loss * whole ? o->loss * whole / left : 1;
@@ -225,14 +233,15 @@ PetscErrorCode OpeningStep(Opening *o)
   Run *const     run    = o->run;
   const Status   status = RunStatus(run);
   const PetscInt k      = o->steps;
-  PetscReal      below  = 0;
+  PetscReal      below = 0, surplus = -1;
+  PetscBool      marked = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(Reserve(o, k + 2));
   if (k) PetscCall(MeasureColumn(o));
   PetscCall(RunTake(run, 1, &o->V[k + 1]));
   if (o->direct) PetscCall(RunTake(run, 1, &o->Z[k]));
-  RunCall(run, Extend(o, run, TriangleColumn(o->R, k), &below));
+  RunCall(run, Extend(o, run, TriangleColumn(o->R, k), &below, &surplus));
   if (status.wantsSpectrum && !o->first) PetscCall(SpectrumSetColumn(&o->spectrum, k, TriangleColumn(o->R, k), below, RunStatus(run).operatorScale));
   RunCall(run, Rotate(o, run, TriangleColumn(o->R, k), below));
   o->steps++;
@@ -242,7 +251,9 @@ PetscErrorCode OpeningStep(Opening *o)
   OpeningSolveR(o, o->z);
   PetscCall(RunDeferArray(run, k + 1, o->z, o->direct ? o->Z : o->V));
   if (!status.smoothed) {
-    RunCall(run, RunMarkKnown(run, o->norm * PetscAbsReal(o->share)));
+    if (surplus >= 0) RunCall(run, RunMarkImage(run, o->Z[0], o->V[1], surplus, &marked));
+    if (marked) o->z[0] = 1;
+    else RunCall(run, RunMarkKnown(run, o->norm * PetscAbsReal(o->share)));
     PetscCall(OpeningClose(o));
   } else {
     PetscCall(OpeningClose(o));

@@ -32,6 +32,7 @@ void  RunAllowSetbacks(Run *);
 PetscErrorCode RunMultKeeping(Run *, Vec v, Vec image, Vec Bv);
 PetscErrorCode RunCheckVariation(Run *, PetscInt n, const Vec v[], const Vec images[], PetscBool *varies);
 PetscErrorCode RunRestate(Run *, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[]);
+PetscErrorCode RunMarkImage(Run *, Vec image, Vec surplus, PetscReal norm, PetscBool *marked);
 PetscErrorCode RunMarkKnown(Run *, PetscReal norm);
 
 #endif

@@ -196,6 +196,19 @@ static PetscBool IsHopeless(const Progress *progress)
   return (PetscBool)(NoiseLevel(progress) * Unscaled(progress, progress->mark.norm) > OwnNorm(progress));
 }
 
+/* What the tested norm is taken to be, if the recurrence's is this in the units of r */
+static PetscReal Estimate(const Progress *progress, PetscReal norm)
+{
+  norm = Unscaled(progress, norm) * progress->excess;
+  return progress->gap > 0 ? (PetscReal)hypot((double)norm, (double)progress->gap) : norm;
+}
+
+/* Whether an iterate with such a residual is to be checked */
+PetscBool ProgressMeets(const Progress *progress, PetscReal norm)
+{
+  return (PetscBool)(Estimate(progress, norm) * Margin(progress) <= progress->stop->target);
+}
+
 static PetscErrorCode CloseMark(Progress *progress)
 {
   const KSP       ksp      = progress->ksp;
@@ -217,9 +230,9 @@ static PetscErrorCode CloseMark(Progress *progress)
   if (solution->smoother->on) PetscCall(SmootherUpdate(solution->smoother, &norm));
   PetscCall(BestNote(solution->best, progress->rnorm));
 
+  estimate = Estimate(progress, norm);
+  met      = ProgressMeets(progress, norm);
   norm     = Unscaled(progress, norm) * progress->excess;
-  estimate = progress->gap > 0 ? (PetscReal)hypot((double)norm, (double)progress->gap) : norm;
-  met      = (PetscBool)(estimate * Margin(progress) <= progress->stop->target);
   if (progress->mark.half && !met && !noise) PetscFunctionReturn(PETSC_SUCCESS);
   if (ProgressIsVerifying(progress) && (met || noise)) PetscCall(Verify(progress, norm, noise));
   else PetscCall(Trust(progress, estimate));

@@ -56,6 +56,7 @@ void           ProgressWeigh(Progress *);
 void           ProgressStart(Progress *, PetscBool stalled);
 void           ProgressSetMargin(Progress *, PetscReal);
 void           ProgressHalt(Progress *, Halt, const char detail[]);
+PetscBool      ProgressMeets(const Progress *, PetscReal norm);
 PetscErrorCode ProgressCommit(Progress *, PetscBool measure, PetscBool *accepted);
 PetscErrorCode ProgressTestAfterRun(Progress *);
 

@@ -56,6 +56,15 @@ PetscErrorCode ResidualMeasure(Residual *residual, Vec x, Vec work)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Likewise where A x - b is at hand */
+PetscErrorCode ResidualAdopt(Residual *residual, Vec surplus, Vec work)
+{
+  PetscFunctionBegin;
+  PetscCall(SweepSet(residual->op->sweep, work, {-1, surplus}));
+  PetscCall(Condition(residual, work, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Of the guess. The votes on what has changed travel with its norm, which a failed preconditioner makes Inf. */
 PetscErrorCode ResidualMeasureFirst(Residual *residual, Vec work)
 {

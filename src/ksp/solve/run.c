@@ -203,6 +203,22 @@ PetscErrorCode RunMarkKnown(Run *run, PetscReal norm)
   return ProgressMarkKnown(&run->engine->progress, norm);
 }
 
+/*
+  In place of that for the first step of a solve, with surplus = B r - r of this norm. If the image of r will do as x, as under a complete
+  factorisation, the product that made the step is also the one that checks it.
+*/
+PetscErrorCode RunMarkImage(Run *run, Vec image, Vec surplus, PetscReal norm, PetscBool *marked)
+{
+  Engine *const   engine   = run->engine;
+  const Progress *progress = &engine->progress;
+
+  PetscFunctionBegin;
+  *marked = PETSC_FALSE;
+  if (ProgressIsVerifying(progress) && ProgressMeets(progress, norm)) PetscCall(SolutionOfferImage(&engine->solution, image, surplus, marked));
+  if (*marked) PetscCall(RunMarkKnown(run, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Goes back from a half step that consists of deferred terms only */
 PetscErrorCode RunUndoHalf(Run *run)
 {

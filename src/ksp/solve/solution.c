@@ -35,6 +35,7 @@ PetscErrorCode SolutionStart(Solution *solution, Vec r, PetscBool restarted)
 
   PetscFunctionBegin;
   solution->restarted  = restarted;
+  solution->surplus    = NULL;
   solution->lowestNorm = PetscMin(solution->lowestNorm, residual->norms.own);
   PetscCall(ResidualMoveTo(residual, r));
   ResidualForget(residual, residual->norms);
@@ -116,8 +117,10 @@ PetscErrorCode SolutionCommit(Solution *solution, PetscBool measure, PetscReal e
   if (!solution->zero && residual->second.on) PetscCall(SweepNorm(op->sweep, candidate, &step));
   if (!solution->zero || scale != 1) PetscCall(SweepSet(op->sweep, candidate, {scale, candidate}, {solution->zero ? 0 : 1, x}));
   PetscCall(SweepNorm(op->sweep, candidate, &xnorm));
-  if (measure) PetscCall(ResidualMeasure(residual, candidate, candidate == y ? op->scratch : y));
+  if (measure && solution->surplus) PetscCall(ResidualAdopt(residual, solution->surplus, op->scratch));
+  else if (measure) PetscCall(ResidualMeasure(residual, candidate, candidate == y ? op->scratch : y));
   else PetscCall(SweepReduce(op->sweep));
+  solution->surplus = NULL;
   SweepDiscard(op->sweep); /* Inf and NaN are dealt with here */
   IterateSetCommitted(solution->iterate);
 
@@ -161,6 +164,23 @@ PetscErrorCode SolutionRestate(Solution *solution, PetscBool direct, PetscInt n,
   PetscCall(IterateDeferArray(solution->iterate, n, c, v));
   PetscCall(BestNote(solution->best, solution->best->norm));
   if (solution->smoother->on) PetscCall(SmootherRestart(solution->smoother, PETSC_TRUE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the image of r the iterate, if the x that comes of it would be that image to the bit, and surplus = B r - r thus A x - b */
+PetscErrorCode SolutionOfferImage(Solution *solution, Vec image, Vec surplus, PetscBool *taken)
+{
+  const Operator *op = solution->op;
+  MatNullSpace    nullSpace, transposeNullSpace;
+
+  PetscFunctionBegin;
+  PetscCall(MatGetNullSpace(op->A, &nullSpace));
+  PetscCall(MatGetTransposeNullSpace(op->A, &transposeNullSpace));
+  *taken = (PetscBool)(solution->zero && solution->iterate->zero && op->scale == 1 && solution->iterate->scale == 1 && !nullSpace && !transposeNullSpace &&
+                       !solution->smoother->on);
+  if (!*taken) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IterateDefer(solution->iterate, TERMS({1, image})));
+  solution->surplus = surplus;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -20,6 +20,7 @@ typedef struct {
   Extent    extent;
   PetscBool restarted;  /* x is the result of an earlier run */
   PetscReal lowestNorm; /* of the true residuals before this run */
+  Vec       surplus;    /* A x - b for the iterate, while it is known without a product */
   Vec       built;      /* for KSPBuildSolution() */
 
   PetscBool risksSetbacks;
@@ -40,6 +41,7 @@ PetscErrorCode SolutionCommit(Solution *, PetscBool measure, PetscReal expectedN
 PetscErrorCode SolutionMeasureSecond(Solution *, PetscBool exactly);
 PetscErrorCode SolutionSetAside(Solution *);
 PetscErrorCode SolutionRestate(Solution *, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[]);
+PetscErrorCode SolutionOfferImage(Solution *, Vec image, Vec surplus, PetscBool *taken);
 PetscErrorCode SolutionResume(Solution *, PetscReal norm);
 PetscErrorCode SolutionFallBack(Solution *, PetscBool *changed);
 PetscErrorCode SolutionBuild(Solution *, KSP, PetscBool solving, Vec v, Vec *V);
