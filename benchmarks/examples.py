@@ -9,7 +9,7 @@ class Example(NamedTuple):
     arguments: str
     expected: str  # a regular expression that the output of a right run matches
     default: str = "gmres"
-    package: str = "petsc"
+    package: str = "petsc"  # or slepc, or kspshadow for a tutorial of ours
     prefix: str = ""
 
 
@@ -19,7 +19,7 @@ CAVITY_IN_TIME = "ts/tutorials/ex26.c"
 REACTIONS = "ts/tutorials/advection-diffusion-reaction/"
 
 NEWTON = " -snes_converged_reason"
-NEWTON_CONVERGED = r"(?s)\A(?!.*DIVERGED).*CONVERGED_FNORM_\w+ iterations \d+\nNumber of SNES"
+NEWTON_CONVERGED = r"(?s)\A(?!.*DIVERGED).*CONVERGED_FNORM_\w+ iterations \d+\n(Number of SNES|CONVERGED_FNORM)"
 STEPS = " -ts_monitor_extreme"
 FLOW = " -lidvelocity 100 -grashof 1e3"
 LOOSE_STEPS = " -ts_rtol 1e-3 -ts_atol 1e-3"
@@ -88,3 +88,54 @@ EXAMPLES = [
         default="fgmres",
     ),
 ]
+
+BY_NAME = {example.name: example for example in EXAMPLES}
+LU = " -pc_type lu"
+MUMPS = LU + " -pc_factor_mat_solver_type mumps"
+FINE_CAVITY = "-da_refine 5" + FLOW + NEWTON
+CAVITY_STEPS = "-da_refine 4" + FLOW + LOOSE_STEPS + STEPS
+
+# Their matrices change from solve to solve, and most spend their time on the preconditioner's set-up
+SETUPS = [
+    Example("cavity-lu", CAVITY, FINE_CAVITY + LU, NEWTON_CONVERGED),
+    Example("cavity-mumps", CAVITY, FINE_CAVITY + MUMPS, NEWTON_CONVERGED),
+    Example("cavity-asm", CAVITY, FINE_CAVITY + " -pc_type asm -pc_asm_blocks 4 -sub_pc_type lu", NEWTON_CONVERGED),
+    BY_NAME["cavity-ilu"],
+    Example(
+        "beuler-lu",
+        CAVITY_IN_TIME,
+        CAVITY_STEPS + " -ts_max_steps 20" + LU,
+        r"min -3100\.7\d*\nCONVERGED_ITS at time 0\.204082",
+    ),
+    Example(
+        "beuler-hypre",
+        CAVITY_IN_TIME,
+        CAVITY_STEPS + " -ts_max_steps 10 -pc_type hypre",
+        BY_NAME["cavity-beuler"].expected,
+    ),
+    Example(
+        "gray-scott-lu",
+        REACTIONS + "ex5.c reaction_diffusion.c",
+        "-ts_max_time 100" + LU + STEPS,
+        r"13 TS dt 34\.\d* time 127\.\d* max 1\. min \S+\s*\Z",
+    ),
+    Example("radiation-lu", RADIATION, "-da_refine 5" + LU + NEWTON, NEWTON_CONVERGED),
+    Example("radiation-gamg", RADIATION, "-da_refine 6 -pc_type gamg" + NEWTON, NEWTON_CONVERGED),
+    Example("bratu3d-mumps", "snes/tutorials/ex14.c", "-da_refine 3 -par 6.8" + MUMPS + NEWTON, NEWTON_CONVERGED),
+    Example(
+        "plaplace-hypre",
+        "snes/tutorials/ex15.c",
+        "-da_refine 6 -p 3 -lambda 1 -jtype NEWTON -pc_type hypre" + NEWTON,
+        NEWTON_CONVERGED,
+    ),
+    BY_NAME["brusselator-1d"],
+]
+
+SWEEP = Example(
+    "sweep-mumps",
+    "tutorials/sweep.c",
+    "-da_refine 1" + MUMPS,
+    r"mean response: 2\.28775\de\+02",
+    default="preonly",
+    package="kspshadow",
+)

@@ -36,6 +36,8 @@ def find_package(name: str, build: Path) -> tuple[Path, list[str]]:
     """The folder of its examples, and the flags that build them."""
     ours = str(build / "lib/pkgconfig/kspshadow.pc")
     flags = [ask("pkg-config", f"--variable=petsc_{part}", ours) for part in ("cflags", "libs")]
+    if name == "kspshadow":
+        return Path(), shlex.split(" ".join(flags))
     folders = [ask("scripts/find-examples.sh", ask("pkg-config", "--variable=petsc_prefix", ours))]
     if name == "slepc":
         module = next((m for m in ("SLEPc", "slepc") if ask("pkg-config", "--modversion", m)), "slepc")
@@ -52,7 +54,8 @@ def find_package(name: str, build: Path) -> tuple[Path, list[str]]:
 def compile_example(example: Example, build: Path) -> Path:
     first, *others = example.sources.split()
     program = build.resolve() / "bench/examples" / f"{example.package}-{first.removesuffix('.c').replace('/', '-')}"
-    if program.exists() and program.stat().st_mtime > (build / "settings").stat().st_mtime:
+    inputs = [build / "settings", *([Path(first)] if example.package == "kspshadow" else [])]
+    if program.exists() and all(program.stat().st_mtime > path.stat().st_mtime for path in inputs):
         return program
     folder, flags = find_package(example.package, build)
     sources = [folder / first, *((folder / first).with_name(other) for other in others)]
@@ -63,12 +66,14 @@ def compile_example(example: Example, build: Path) -> Path:
     return program
 
 
-def compare(example: Example, build: Path, solvers: list[str], patience: float, results: Results) -> None:
+def compare(
+    example: Example, build: Path, solvers: list[str], patience: float, results: Results, launcher: str = ""
+) -> None:
     """Runs each solver once, and keeps its least times. One wrong run spoils a solver."""
     program = compile_example(example, build)
     options = ["-json", "-types", ",".join(solvers), "-patience", str(patience)]
     options += ["-prefix", example.prefix] if example.prefix else []
-    command = [str(build.resolve() / "bin/kspshadow"), "compare", *options, "--", str(program)]
+    command = [str(build.resolve() / "bin/kspshadow"), "compare", *options, "--", *shlex.split(launcher), str(program)]
     done = subprocess.run(command + example.arguments.split(), capture_output=True, text=True, cwd=program.parent)
     if not done.stdout:
         raise Unavailable(done.stderr.strip().rpartition("\n")[2])
@@ -76,7 +81,8 @@ def compare(example: Example, build: Path, solvers: list[str], patience: float, 
         before = results.get(record["solver"], record)
         record["right"] = record["exit_status"] == 0 and bool(re.search(example.expected, record.pop("output")))
         record["right"] &= before["right"]
-        for key in "seconds", "total_seconds":
+        record["solver_seconds"] = record["seconds"] + record["setup_seconds"]
+        for key in "seconds", "solver_seconds", "total_seconds":
             record[key] = min(record[key], before[key])
         results[record["solver"]] = record
 

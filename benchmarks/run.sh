@@ -6,7 +6,7 @@
 set -euo pipefail
 
 programs=$BUILD/bench results=$BUILD/bench/results failures=$BUILD/bench/results/failures
-read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences varying programs network papers}"
+read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences varying programs setups network papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
 read -ra launcher <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
@@ -193,6 +193,22 @@ part_varying() {
 part_programs() {
   printf '## Whole programs\n\n'
   "$python" benchmarks/programs.py "$BUILD" --only "${PROGRAMS:-}" ${REPEATS:+--repeats "$REPEATS"} ${SOLVERS:+--solvers "$SOLVERS"} ${ALONE:+--alone}
+}
+
+part_setups() {
+  local ranks
+  for ranks in "${rank_counts[@]}"; do
+    printf '## Keeping the preconditioner on %d rank(s)\n\n' "$ranks"
+    "$python" benchmarks/setups.py "$BUILD" --launcher "$MPIEXEC -n $ranks" --only "${SETUPS:-}" ${REPEATS:+--repeats "$REPEATS"}
+    echo
+  done
+}
+
+part_setup-plot() {
+  scripts/python-with.sh matplotlib >/dev/null || { echo "kspshadow: the plot needs Python 3 with matplotlib" >&2 && false; }
+  "$python" benchmarks/setups.py "$BUILD" --plot --only "${SETUPS:-gray-scott-lu,sweep-mumps}" >"$results/setup-plot.svg"
+  mv "$results/setup-plot.svg" docs/setups.svg
+  echo "The plot is docs/setups.svg"
 }
 
 part_network() {

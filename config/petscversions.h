@@ -34,6 +34,15 @@
 /* KSPGetNestLevel() tells a solver inside a preconditioner */
 #define HAS_NEST_LEVEL PETSC_VERSION_GE(3, 20, 0)
 
+/* A debugging build keeps a stack of the functions entered, which an error does not unwind, and newer releases check it */
+#if defined(PETSC_USE_DEBUG) && !defined(PETSC_HAVE_THREADSAFETY)
+  #define STACK_DEPTH         petscstack.currentsize
+  #define UNWIND_STACK(depth) (petscstack.currentsize = (depth))
+#else
+  #define STACK_DEPTH         0
+  #define UNWIND_STACK(depth) ((void)(depth))
+#endif
+
 /* The type of the PetscOptionsObject parameter */
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *OptionItems;

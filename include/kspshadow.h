@@ -159,6 +159,13 @@ PETSC_EXTERN PetscErrorCode KSPShadowGetDiagnosis(KSP, const char *[], const cha
 PETSC_EXTERN PetscErrorCode KSPShadowSetMaxVectors(KSP, PetscInt);
 PETSC_EXTERN PetscErrorCode KSPShadowGetMaxVectors(KSP, PetscInt *);
 PETSC_EXTERN PetscErrorCode KSPShadowGetChoice(KSP, PetscInt *, PetscInt *);
+PETSC_EXTERN PetscErrorCode KSPShadowSetKeepPC(KSP, PetscBool);
+PETSC_EXTERN PetscErrorCode KSPShadowGetKeepPC(KSP, PetscBool *);
+PETSC_EXTERN PetscErrorCode KSPShadowSetSetupCost(KSP, PetscReal);
+PETSC_EXTERN PetscErrorCode KSPShadowGetSetupCost(KSP, PetscReal *);
+PETSC_EXTERN PetscErrorCode KSPShadowSetFallback(KSP, PetscBool);
+PETSC_EXTERN PetscErrorCode KSPShadowGetFallback(KSP, PetscBool *);
+PETSC_EXTERN PetscErrorCode KSPShadowGetFallbackPC(KSP, PC *);
 
 /* idrs */
 PETSC_EXTERN PetscErrorCode KSPShadowIDRSSetS(KSP, PetscInt);

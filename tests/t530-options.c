@@ -23,6 +23,9 @@ READER(Pipeline, PetscBool, KSPShadowGetPipeline(ksp, &value))
 READER(Recycle, PetscBool, KSPShadowGetRecycle(ksp, &value))
 READER(Flexible, KSPShadowFlexibleType, KSPShadowGetFlexible(ksp, &value))
 READER(MaxVectors, PetscInt, KSPShadowGetMaxVectors(ksp, &value))
+READER(KeepPC, PetscBool, KSPShadowGetKeepPC(ksp, &value))
+READER(SetupCost, PetscReal, KSPShadowGetSetupCost(ksp, &value))
+READER(FallsBack, PetscBool, KSPShadowGetFallback(ksp, &value))
 READER(IDRSS, PetscInt, KSPShadowIDRSGetS(ksp, &value))
 READER(IDRSKappa, PetscReal, KSPShadowIDRSGetKappa(ksp, &value))
 READER(GBiCGStabS, PetscInt, KSPShadowGBiCGStabGetS(ksp, &value))
@@ -63,6 +66,9 @@ static const Option options[] = {
     {KSPSHADOW, "shadow_pipeline", "true", Pipeline, 1, "pipelined", {"maybe"}},
     {KSPSHADOW, "shadow_recycle", "false", Recycle, 0, "not recycling", {"maybe"}},
     {KSPSHADOW, "shadow_flexible", "true", Flexible, KSP_SHADOW_FLEXIBLE_TRUE, "flexible true", {"maybe", "2"}},
+    {KSPSHADOW, "shadow_keep_pc", "true", KeepPC, 1, "keeping the preconditioner", {"maybe"}},
+    {KSPSHADOW, "shadow_setup_cost", "37.5", SetupCost, 37.5, "set-up cost 37.5", {"-3", "nan", "inf", "dear"}},
+    {KSPSHADOW, "shadow_fallback", "true", FallsBack, 1, "falling back", {"maybe"}},
     {KSPSHADOW_IDRS, "shadow_pipeline", "true", Pipeline, 1, "pipelined", {"maybe"}},
     {KSPSHADOW_IDRS, "shadow_recycle", "true", Recycle, 1, "recycling", {"maybe"}},
     {KSPSHADOW_GBICGSTAB, "shadow_recycle", "true", Recycle, 1, "recycling", {"maybe"}},

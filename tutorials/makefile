@@ -9,10 +9,10 @@ CC = $(call kspshadow,--variable=ccompiler)
 FC = $(call kspshadow,--variable=fcompiler)
 
 PACKAGE_FLAGS = $(call kspshadow,--cflags --libs)
-unchanged: PACKAGE_FLAGS = $(call kspshadow,--variable=petsc_cflags) $(call kspshadow,--variable=petsc_libs)
+unchanged sweep: PACKAGE_FLAGS = $(call kspshadow,--variable=petsc_cflags) $(call kspshadow,--variable=petsc_libs)
 
 .PHONY: all clean
-all: unchanged convection sequence newton helmholtz
+all: unchanged convection sequence sweep newton helmholtz
 
 %: %.c
 	$(CC) $(CFLAGS) $(LDFLAGS) $< $(PACKAGE_FLAGS) -o $@
@@ -21,4 +21,4 @@ all: unchanged convection sequence newton helmholtz
 	$(FC) $(FFLAGS) $(LDFLAGS) $< $(PACKAGE_FLAGS) -o $@
 
 clean:
-	rm -f unchanged convection sequence newton helmholtz fortran
+	rm -f unchanged convection sequence sweep newton helmholtz fortran

@@ -110,6 +110,7 @@ contains
 
   subroutine CheckShadow()
     KSPShadowFlexibleType :: flexible
+    PC :: fallback
 
     call Renew(KSPSHADOW)
     PetscCallA(KSPSolve(ksp, b, x, ierr))
@@ -135,6 +136,17 @@ contains
     PetscCallA(KSPShadowSetMaxVectors(ksp, n, ierr))
     PetscCallA(KSPShadowGetMaxVectors(ksp, i, ierr))
     Expect(i == n)
+    PetscCallA(KSPShadowSetKeepPC(ksp, PETSC_TRUE, ierr))
+    PetscCallA(KSPShadowGetKeepPC(ksp, flag, ierr))
+    Expect(flag)
+    PetscCallA(KSPShadowSetSetupCost(ksp, half, ierr))
+    PetscCallA(KSPShadowGetSetupCost(ksp, r, ierr))
+    Expect(r == half)
+    PetscCallA(KSPShadowSetFallback(ksp, PETSC_TRUE, ierr))
+    PetscCallA(KSPShadowGetFallback(ksp, flag, ierr))
+    Expect(flag)
+    PetscCallA(KSPShadowGetFallbackPC(ksp, fallback, ierr))
+    PetscCallA(PCSetType(fallback, PCJACOBI, ierr))
   end subroutine
 
   subroutine CheckMethods()

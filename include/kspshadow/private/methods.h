@@ -24,7 +24,7 @@
 FOR_EACH_METHOD(DECLARE_METHOD)
 
 /* Settings of the frame that only some methods have, for those to list */
-extern const Parameter pipelineParameter, recycleParameter, flexibleParameter;
+extern const Parameter pipelineParameter, recycleParameter, flexibleParameter, keepPCParameter, setupCostParameter, fallbackParameter;
 
 /* The way from a KSP to a method's context, for its functions that are no plain parameter */
 PetscErrorCode MethodFind(KSP, const Method *, Run **);

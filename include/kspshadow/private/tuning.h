@@ -65,6 +65,25 @@
 #define SAFEGUARDED_S  12   /* shadow vectors, from which on the angle safeguard acts */
 #define DEAR_PRODUCT   17   /* vector updates, from which on deflation is tried */
 
+/* The cost of a set-up, fitted to timings. It errs low, since too many set-ups cost less than too few. */
+#define FACTOR_SET_UP  2   /* applications, for one of PETSc's factorisations with no fill */
+#define FILL_SET_UP    0.5 /* more for each entry of fill in a row */
+#define MUMPS_SET_UP   4   /* applications */
+#define MUMPS_FLOPS    50  /* of the factorisation, for each entry of the factors, that take as long as one more */
+#define PACKAGE_SET_UP 15  /* applications, for the factorisations of other libraries */
+#define HYPRE_SET_UP   5   /* applications */
+#define COARSE_WORK    40  /* products with the matrix, to form the coarse ones of multigrid */
+#define PACKAGE_WORK   15  /* products with the matrix, for an application by another library */
+#define MUMPS_ROW_WORK 300 /* vector updates that its application takes beside reading the factors */
+#define STEP_WORK      10  /* vector updates of an iteration */
+#define USUAL_ENTRIES  10  /* in a row of a matrix that does not tell */
+
+/* Keeping the preconditioner */
+#define LEAST_WASTE 2   /* products that an old one takes beyond a fresh one; a set-up that costs no more is never saved */
+#define TRIAL_WASTE 0.2 /* set-ups that a solve may waste before its rate is judged; and the least share of the solves that a set-up must cost */
+#define SPEED_UP    1.3 /* factor by which the rest of a solve must then look dearer than a set-up */
+#define MOST_WASTE  5   /* set-ups that an old one may waste in all */
+
 /* Storage, in vectors */
 #define DEFAULT_VECTORS      70
 #define SMALL_STORAGE        (32 << 20) /* bytes, within which there may be more */

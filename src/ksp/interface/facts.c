@@ -18,7 +18,7 @@ PetscErrorCode KSPShadowGetProducts(KSP ksp, PetscInt *products)
   PetscFunctionBegin;
   PetscAssertPointer(products, 2);
   PetscCall(FrameGet(ksp, &frame));
-  *products = frame->engine.op.products;
+  *products = frame->earlier.products + frame->engine.op.products;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,7 +38,7 @@ PetscErrorCode KSPShadowGetRestarts(KSP ksp, PetscInt *restarts)
   PetscFunctionBegin;
   PetscAssertPointer(restarts, 2);
   PetscCall(FrameGet(ksp, &frame));
-  *restarts = frame->engine.restarts;
+  *restarts = frame->earlier.restarts + frame->engine.restarts;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

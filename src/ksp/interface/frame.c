@@ -10,7 +10,7 @@ PetscErrorCode KSPSolve_Frame(KSP ksp)
   frame->ending.known        = PETSC_FALSE;
   frame->diagnosis.cause[0]  = '\0';
   frame->diagnosis.advice[0] = '\0';
-  PetscCall(SolveByRuns(&frame->engine, &frame->ending));
+  PetscCall(FrameSolve(frame));
   PetscCall(Diagnose(ksp, &frame->ending, &frame->diagnosis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

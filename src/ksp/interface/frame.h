@@ -3,12 +3,19 @@
 #define KSPSHADOW_FRAME_H
 
 #include <solve/driver.h>
+#include <solve/fallback.h>
+#include <reuse/preconditioner.h>
 #include <reuse/reuse.h>
 
 typedef struct {
-  Settings  settings;
-  Engine    engine;
-  Memory   *memory;
+  Settings settings;
+  Engine   engine;
+  Memory  *memory;
+  Keeper   keeper;
+  Fallback fallback;
+  struct {
+    PetscInt products, restarts;
+  } earlier; /* attempts of this solve */
   Ending    ending;
   Diagnosis diagnosis;
 } Frame;
@@ -22,6 +29,10 @@ static inline const char *TypeNameOf(KSP ksp)
 PetscErrorCode KSPSolve_Frame(KSP);
 PetscErrorCode FrameFind(KSP, Frame **);
 PetscErrorCode FrameGet(KSP, Frame **);
+
+/* attempts.c */
+PetscErrorCode FrameBeforeSetUp(Frame *);
+PetscErrorCode FrameSolve(Frame *);
 
 /* settings.c */
 extern const Parameter *const commonParameters[];

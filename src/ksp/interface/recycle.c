@@ -84,7 +84,7 @@ PetscErrorCode KSPShadowGetRecycle(KSP ksp, PetscBool *recycle)
   Level: intermediate
 
   Note:
-  The options and the preconditioner stay. It does nothing to a `KSP` whose type is not one of kspshadow's.
+  The options stay, and so does the preconditioner unless it was kept from an earlier matrix. It does nothing to a `KSP` whose type is not one of kspshadow's.
 
 .seealso: `KSPShadowSetRecycle()`, `KSPReset()`
 @*/
@@ -97,6 +97,8 @@ PetscErrorCode KSPShadowForget(KSP ksp)
   if (!frame) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(!frame->engine.solving, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONGSTATE, "KSPShadowForget() cannot be called during a solve");
   PetscCall(EngineReset(&frame->engine));
+  PetscCall(KeeperReset(&frame->keeper));
+  FallbackForget(&frame->fallback);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,9 +6,13 @@ static Engine *EngineOf(KSP ksp)
   return &((Frame *)ksp->data)->engine;
 }
 
+/* Also after each KSPSetOperators() */
 static PetscErrorCode KSPSetUp_Frame(KSP ksp)
 {
-  return EnginePrepare(EngineOf(ksp));
+  PetscFunctionBegin;
+  if (ksp->setupstage == KSP_SETUP_NEW) PetscCall(EnginePrepare(EngineOf(ksp)));
+  PetscCall(FrameBeforeSetUp(ksp->data));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Column by column, as PETSc would, but the reason and the diagnosis are those of the worst column and not of the last */
@@ -43,14 +47,24 @@ static PetscErrorCode KSPMatSolve_Frame(KSP ksp, Mat B, Mat X)
 
 static PetscErrorCode KSPReset_Frame(KSP ksp)
 {
-  return EngineReset(EngineOf(ksp));
+  Frame *const frame = ksp->data;
+
+  PetscFunctionBegin;
+  PetscCall(EngineReset(&frame->engine));
+  PetscCall(KeeperReset(&frame->keeper));
+  PetscCall(FallbackReset(&frame->fallback));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode KSPDestroy_Frame(KSP ksp)
 {
+  Frame *const frame = ksp->data;
+
   PetscFunctionBegin;
-  PetscCall(EngineDestroy(EngineOf(ksp)));
-  PetscCall(ReuseDestroy(&((Frame *)ksp->data)->memory));
+  PetscCall(EngineDestroy(&frame->engine));
+  PetscCall(ReuseDestroy(&frame->memory));
+  PetscCall(KeeperReset(&frame->keeper));
+  PetscCall(FallbackDestroy(&frame->fallback));
   PetscCall(KSPDestroyDefault(ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -64,6 +78,7 @@ static PetscErrorCode KSPSetFromOptions_Frame(KSP ksp, OptionItems PetscOptionsO
   if (engine->method->setfromoptions) PetscCall(engine->method->setfromoptions(&engine->run, PetscOptionsObject));
   PetscCall(ParametersSetFromOptions(ksp, engine->method->parameters, PetscOptionsObject));
   PetscCall(ParametersSetFromOptions(ksp, commonParameters, PetscOptionsObject));
+  if (engine->settings->fallback) PetscCall(FallbackSetFromOptions(&((Frame *)ksp->data)->fallback, ksp));
   PetscOptionsHeadEnd();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -79,6 +94,8 @@ static PetscErrorCode KSPView_Frame(KSP ksp, PetscViewer viewer)
   if (frame->engine.method->view) PetscCall(frame->engine.method->view(&frame->engine.run, viewer));
   PetscCall(FrameViewSettings(frame, viewer));
   PetscCall(FrameViewRecycling(frame, viewer));
+  if (frame->engine.method->adaptive) PetscCall(KeeperView(&frame->keeper, viewer));
+  if (frame->settings.fallback) PetscCall(FallbackView(&frame->fallback, viewer));
   PetscCall(DiagnosisView(&frame->diagnosis, &frame->ending, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -111,10 +128,13 @@ PetscErrorCode FrameCreate(KSP ksp, const Method *method)
   frame->settings.fused       = PETSC_TRUE;
   frame->settings.recycle     = method->adaptive;
   frame->settings.productCost = PETSC_DECIDE;
+  frame->settings.setupCost   = PETSC_DECIDE;
+  frame->keeper.engine        = &frame->engine;
   PetscCall(EngineCreate(&frame->engine, ksp, method, &frame->settings));
   PetscCall(ReuseCreate(&frame->engine, &frame->memory));
 
   ksp->data                = frame;
+  ksp->setupnewmatrix      = PETSC_TRUE;
   ksp->ops->setup          = KSPSetUp_Frame;
   ksp->ops->solve          = KSPSolve_Frame;
   ksp->ops->matsolve       = KSPMatSolve_Frame;

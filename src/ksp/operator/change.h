@@ -3,6 +3,7 @@
 #define KSPSHADOW_CHANGE_H
 
 #include <kspshadow/private/sweep.h>
+#include "setup.h"
 
 /* Of one object, on this rank */
 typedef struct {
@@ -32,13 +33,21 @@ typedef struct {
   PetscScalar newMatrices, newSetUps, failures, inexact; /* ranks that see this */
 } Changes;
 
+/* What is new since some stamps were taken, on any rank */
+typedef struct {
+  PetscBool matrices, P, setUp;
+  PetscBool due; /* a set-up */
+} News;
+
 /* Whether B may differ */
 static inline PetscBool VersionsDiffer(Versions a, Versions b)
 {
   return (PetscBool)(a.matrices != b.matrices || a.setUps != b.setUps);
 }
 
-PetscErrorCode ChangesPoll(Changes *, PC, Sweep *);
+PetscErrorCode StampsTake(PC, Stamps *);
+PetscErrorCode ChangesSince(const Stamps *, PC, News *);
+PetscErrorCode ChangesPoll(Changes *, PC, PetscBool old, Sweep *);
 void           ChangesCount(Changes *);
 
 #endif

@@ -24,8 +24,9 @@ PetscErrorCode CostCount(Cost *cost, Sweep *sweep, PC pc, PetscLogDouble matrixF
   cost->awaited     = PETSC_TRUE;
   cost->matrixFlops = -1;
   PetscCall(SurveyPC(pc, &survey));
+  if (survey.misleads) pcFlops = 2 * SCALAR_PARTS * SCALAR_PARTS * (PetscLogDouble)survey.entries;
   PetscCall(SweepTally(sweep, (PetscReal)pcFlops, &cost->pcFlops));
-  PetscCall(SweepTally(sweep, survey.unloggedRows, &cost->unloggedRows));
+  PetscCall(SweepTally(sweep, survey.misleads ? 0 : survey.unloggedRows, &cost->unloggedRows));
   PetscCall(SweepTally(sweep, survey.mayVary ? 1 : 0, &cost->varyingRanks));
   PetscCall(SweepTally(sweep, survey.opaque ? 1 : 0, &cost->opaqueRanks));
   PetscCall(SweepTally(sweep, (PetscReal)matrixFlops, &cost->matrixFlops));

@@ -44,12 +44,12 @@ PetscErrorCode OperatorInspect(Operator *op, KSP ksp, PetscBool needsTranspose, 
 
   PetscFunctionBegin;
   op->ksp      = ksp;
-  op->products = op->steps = 0;
-  op->firstGain            = 0;
-  op->turned               = PETSC_FALSE;
-  op->gauged               = PETSC_FALSE;
-  op->scale                = 1;
-  op->K                    = (Factor){0};
+  op->products = op->applications = op->steps = 0;
+  op->firstGain                               = 0;
+  op->turned                                  = PETSC_FALSE;
+  op->gauged                                  = PETSC_FALSE;
+  op->scale                                   = 1;
+  op->K                                       = (Factor){0};
   PetscCall(PCGetDiagonalScale(ksp->pc, &scaled));
   PetscCheck(!scaled, PetscObjectComm((PetscObject)ksp), PETSC_ERR_SUP, "KSP type %s does not support PCSetDiagonalScale()", ((PetscObject)ksp)->type_name);
   PetscCall(PCGetOperators(ksp->pc, &op->A, NULL));
@@ -148,6 +148,7 @@ PetscErrorCode OperatorApplyMatrix(Operator *op, Vec v, Vec Av)
 PetscErrorCode OperatorApplyPC(Operator *op, Vec v, Vec Mv)
 {
   PetscFunctionBegin;
+  op->applications++;
   PetscCall(KSP_PCApply(op->ksp, v, Mv));
   PetscCall(PetscObjectStateIncrease((PetscObject)Mv));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -20,15 +20,16 @@ typedef struct {
   Mat       A;
   Vec       scratch; /* inside a product */
   PetscInt  size;
-  PetscBool left, right; /* where M is applied; neither if it is the identity */
-  PetscBool differenced; /* a product is a finite difference, with half the digits */
-  PetscBool unchosen;    /* there is an M, claims are verified, and the user has chosen neither side nor norm */
-  PetscBool turned;      /* so it was moved to the left */
-  PetscBool stored;      /* A holds its own entries, so it is linear, and cannot change unseen */
-  PetscBool inner;       /* the KSP is part of a preconditioner */
-  PetscInt  products;    /* of this solve */
-  PetscInt  steps;       /* those of them that a method asked for */
-  PetscReal firstGain;   /* ||M v|| / ||v|| in the first, if v was the first residual and the side unchosen; else 0 */
+  PetscBool left, right;  /* where M is applied; neither if it is the identity */
+  PetscBool differenced;  /* a product is a finite difference, with half the digits */
+  PetscBool unchosen;     /* there is an M, claims are verified, and the user has chosen neither side nor norm */
+  PetscBool turned;       /* so it was moved to the left */
+  PetscBool stored;       /* A holds its own entries, so it is linear, and cannot change unseen */
+  PetscBool inner;        /* the KSP is part of a preconditioner */
+  PetscInt  products;     /* of this solve */
+  PetscInt  applications; /* of M, likewise */
+  PetscInt  steps;        /* the products that a method asked for */
+  PetscReal firstGain;    /* ||M v|| / ||v|| in the first, if v was the first residual and the side unchosen; else 0 */
   PetscBool wantsGain;
   PetscBool lopsided; /* B is far better scaled on the left */
 

@@ -95,6 +95,13 @@ static PetscBool AreAkin(const Signature *a, const Signature *b)
   return (PetscBool)(a->on == b->on && a->left == b->left && a->transposed == b->transposed && a->seed == b->seed && a->space == b->space);
 }
 
+/* A new set-up has taken away the outliers that age had brought, and the effort that they cost */
+static PetscErrorCode Rejuvenate(Memory *memory)
+{
+  memory->plain = (Effort){0};
+  return MemoryDrop(memory, KEPT_DEFLATION);
+}
+
 /*
   One solve in the other direction leaves the memory alone. Inside a preconditioner it is off unless asked for: an inexact solve that depends
   on those before is another operator each time, which the outer solver may not bear.
@@ -114,6 +121,8 @@ static PetscErrorCode Open(Memory *memory)
   if (memory->detours == 1) PetscFunctionReturn(PETSC_SUCCESS);
   if (!AreAkin(&now, last)) PetscCall(MemoryReset(memory));
   if (memory->solves && VersionsDiffer(op->changes.versions, memory->versions)) memory->suspect = PETSC_TRUE;
+  if (memory->old && !memory->engine->attempt.old) PetscCall(Rejuvenate(memory));
+  memory->old       = memory->engine->attempt.old;
   memory->versions  = op->changes.versions;
   memory->signature = now;
   memory->on        = (PetscBool)(memory->engine->residual.scale == 1); /* or inner products with kept vectors could overflow */
@@ -184,12 +193,14 @@ static Effort EffortSince(const Memory *memory, PetscInt products, PetscReal nor
   return (Effort){(PetscReal)(memory->op->products - products - 1), PetscLog10Real(norm / PetscMax(target, PETSC_MACHINE_EPSILON * norm))};
 }
 
+/* An ageing preconditioner makes each solve dearer than the last, so nothing then tells against an aid. The next set-up ends both. */
 static void JudgeAid(Memory *memory, Effort effort)
 {
   Store *const stores = memory->stores;
   const Kept   used   = memory->use.aid;
 
   if (!(effort.products > 0 && effort.digits > 0)) return;
+  if (used < AIDS && memory->old) return;
   if (used < AIDS) ProbationNoteUse(&stores[used].probation, (Effort){memory->use.price * effort.products, effort.digits}, memory->plain);
   else {
     for (int aid = 0; aid < AIDS; aid++)
@@ -210,7 +221,7 @@ PetscErrorCode MemoryEndSolve(Memory *memory, PetscBool converged)
   if (memory->suspect) PetscCall(MemoryNoteOperator(memory, PETSC_FALSE));
   else if (memory->wait) memory->wait--;
   use->abandoned = memory->engine->overdue;
-  if (use->aid < AIDS && (use->abandoned || !converged)) ProbationFail(&memory->stores[use->aid].probation);
+  if (use->aid < AIDS && !memory->old && (use->abandoned || !converged)) ProbationFail(&memory->stores[use->aid].probation);
   else if (converged) JudgeAid(memory, EffortSince(memory, use->productsBefore, use->startNorm));
   for (int k = 0; k < KEPT_KINDS; k++) {
     const Store *store = &memory->stores[k];

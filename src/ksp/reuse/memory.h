@@ -58,6 +58,7 @@ struct Memory {
   Signature signature;
   Versions  versions; /* of B in the last solve that had a run */
   PetscBool suspect;  /* B may have changed since then */
+  PetscBool old;      /* M was that of an earlier matrix then */
   PetscInt  wait;     /* solves that B must stay the same before it counts as steady */
   PetscInt  upsets;   /* how often a steady B has changed */
   PetscInt  detours;  /* solves in a row in the other direction, transposed or not */

@@ -44,22 +44,38 @@ static const char *Advise(const Ending *ending)
   return "use -ksp_type " KSPSHADOW " or a stronger preconditioner, and check that the system has a solution";
 }
 
-static PetscBool BlamesPreconditioner(const Ending *ending)
+static PetscBool SuggestsNoPreconditioner(const Ending *ending)
 {
   const Cause cause = ending->cause;
 
-  return (PetscBool)(ending->preconditioned && !ending->outOfRestarts &&
+  return (PetscBool)(ending->preconditioned && !ending->outOfRestarts && !ending->firstCause &&
                      (cause == CAUSE_ITERATION_LIMIT || cause == CAUSE_DIVERGENCE || cause == CAUSE_PC_FAILED || cause >= CAUSE_BREAKDOWN));
+}
+
+/* Of a solve that has failed: whether another preconditioner might do better */
+PetscBool EndingBlamesPreconditioner(const Ending *ending)
+{
+  return (PetscBool)(ending->cause == CAUSE_PC_FAILED || (ending->tried && ending->cause != CAUSE_TEST && ending->cause != CAUSE_INCONSISTENT));
+}
+
+/* Appends it */
+static PetscErrorCode Explain(Diagnosis *diagnosis, const char lead[], Cause cause, const char vanished[])
+{
+  const size_t used = strlen(diagnosis->cause);
+
+  return PetscSNPrintf(diagnosis->cause + used, sizeof(diagnosis->cause) - used, "%s%s%s", lead, words[cause].cause, cause == CAUSE_BREAKDOWN ? vanished : "");
 }
 
 PetscErrorCode Diagnose(KSP ksp, const Ending *ending, Diagnosis *diagnosis)
 {
   PetscFunctionBegin;
-  if (ending->cause == CAUSE_NONE) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSNPrintf(diagnosis->advice, sizeof(diagnosis->advice), "%s%s", Advise(ending),
-                          BlamesPreconditioner(ending) ? "; try -pc_type none too, since an unstable preconditioner is worse than none" : ""));
-  PetscCall(
-      PetscSNPrintf(diagnosis->cause, sizeof(diagnosis->cause), "%s%s", words[ending->cause].cause, ending->cause == CAUSE_BREAKDOWN ? ending->vanished : ""));
+  if (!ending->cause && !ending->firstCause) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSNPrintf(diagnosis->advice, sizeof(diagnosis->advice), "%s%s",
+                          ending->cause ? Advise(ending) : "if this happens often, use a stronger first preconditioner",
+                          SuggestsNoPreconditioner(ending) ? "; try -pc_type none too, since an unstable preconditioner is worse than none" : ""));
+  PetscCall(Explain(diagnosis, ending->cause ? "" : "the system was solved", ending->cause, ending->vanished));
+  if (ending->firstCause) PetscCall(Explain(diagnosis, "; the fallback preconditioner was used, because in the first attempt ", ending->firstCause, "a pivot"));
+  if (ending->lacksFallback) PetscCall(Explain(diagnosis, "; the fallback preconditioner could not be built, and -info says why", CAUSE_NONE, NULL));
   PetscCall(PetscInfo(ksp, "Stopped because %s. True residual %g after %" PetscInt_FMT " restarts. To try next: %s\n", diagnosis->cause,
                       (double)ending->trueNorm, ending->restarts, diagnosis->advice));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -32,12 +32,16 @@ typedef struct {
   PetscBool   preconditioned;
   PetscInt    products, restarts;
   PetscReal   initialNorm, trueNorm; /* the second is negative if unknown */
+  PetscBool   tried;                 /* the solve has got as far as applying the preconditioner */
+  Cause       firstCause;            /* why the fallback was used, if it was */
+  PetscBool   lacksFallback;         /* it was needed, and could not be built */
 } Ending;
 
 typedef struct {
-  char cause[256], advice[384];
+  char cause[512], advice[384];
 } Diagnosis;
 
+PetscBool      EndingBlamesPreconditioner(const Ending *);
 PetscErrorCode Diagnose(KSP, const Ending *, Diagnosis *);
 PetscErrorCode DiagnosisView(const Diagnosis *, const Ending *, PetscViewer);
 

@@ -235,6 +235,7 @@ static Ending Describe(const Solve *solve)
       .outOfRestarts  = (PetscBool)(!solve->varies && engine->stop.verdict >= CAUSE_BREAKDOWN && solve->stalls < STALLS_AT_FLOOR),
       .adaptive       = engine->method->adaptive,
       .preconditioned = (PetscBool)(engine->op.left || engine->op.right),
+      .tried          = (PetscBool)(engine->op.steps > 0 || engine->op.left),
       .products       = engine->op.products,
       .restarts       = engine->restarts,
       .initialNorm    = engine->residual.initial.tested,
@@ -257,13 +258,13 @@ static PetscErrorCode DoubtSuccess(Solve *solve)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveToTheEnd(Solve *solve)
+static PetscErrorCode SolveToTheEnd(Solve *solve, AttemptPlan attempt)
 {
   const KSP     ksp    = solve->ksp;
   Engine *const engine = solve->engine;
 
   PetscFunctionBegin;
-  PetscCall(EngineBeginSolve(engine));
+  PetscCall(EngineBeginSolve(engine, attempt));
   PetscCall(StoppingReportFirst(&engine->stop));
   PetscCall(StoppingIfNothingIsLeft(&engine->stop, PETSC_FALSE));
   StoppingAtLimit(&engine->stop);
@@ -273,10 +274,13 @@ static PetscErrorCode SolveToTheEnd(Solve *solve)
 
     PetscCall(EngineRun(engine, (PetscBool)(solve->stalls > 0)));
     PetscCall(Settle(solve, (PetscBool)(ksp->its > before)));
+    if (!ksp->reason && engine->givenUp) StoppingGiveUp(&engine->stop, CAUSE_NONE);
     if (!ksp->reason) PetscCall(Decide(solve));
   }
-  if (engine->progress.shortfall > BLIND && ksp->reason > 0) PetscCall(MayGoLeft(solve, &solve->blind));
-  if (engine->runs) engine->leftKind = solve->blind && ksp->reason > 0 ? engine->op.changes.versions.kinds : 0;
+  /* The next attempt will tell whether anything but the age of M is at fault */
+  if (attempt.old && ksp->reason < 0) PetscFunctionReturn(Salvage(solve));
+  if (!attempt.old && engine->progress.shortfall > BLIND && ksp->reason > 0) PetscCall(MayGoLeft(solve, &solve->blind));
+  if (engine->runs && !attempt.old) engine->leftKind = solve->blind && ksp->reason > 0 ? engine->op.changes.versions.kinds : 0;
   PetscCall(DoubtSuccess(solve));
   if (ksp->reason < 0 || engine->stop.verdict) PetscCall(Salvage(solve));
   PetscCall(SuspectPreconditioner(solve));
@@ -303,13 +307,33 @@ static PetscErrorCode CheckSizes(KSP ksp)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolveByRuns(Engine *engine, Ending *ending)
+/* Makes x the guess, unless a preconditioner that failed has filled it with Inf, and allows as many iterations again */
+static PetscErrorCode Resume(KSP ksp)
 {
-  Solve          solve = {.ksp = engine->run.ksp, .engine = engine};
-  PetscErrorCode error = CheckSizes(solve.ksp);
+  PetscReal norm;
 
   PetscFunctionBegin;
-  if (!error) error = SolveToTheEnd(&solve);
+  PetscCall(VecNorm(ksp->vec_sol, NORM_1, &norm));
+  ksp->guess_zero = (PetscBool)(norm == 0 || PetscIsInfOrNanReal(norm));
+  if (ksp->guess_zero) PetscCall(VecZeroEntries(ksp->vec_sol));
+  ksp->max_it += PetscMin(ksp->its, PETSC_MAX_INT - ksp->max_it);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolveByRuns(Engine *engine, AttemptPlan attempt, Ending *ending)
+{
+  const KSP       ksp       = engine->run.ksp;
+  const PetscInt  limit     = ksp->max_it;
+  const PetscBool guessZero = ksp->guess_zero;
+  Solve           solve     = {.ksp = ksp, .engine = engine};
+  PetscErrorCode  error     = attempt.resumes ? Resume(ksp) : CheckSizes(ksp);
+
+  PetscFunctionBegin;
+  if (!error) error = SolveToTheEnd(&solve, attempt);
+  if (attempt.resumes) {
+    ksp->max_it     = limit;
+    ksp->guess_zero = guessZero;
+  }
   EngineEndSolve(engine);
   if (error) EngineMarkStale(engine); /* a product that failed leaves its input locked, and set-up may have cloned a wrong x */
   PetscCall(error);

@@ -5,6 +5,6 @@
 #include "diagnosis.h"
 #include "engine.h"
 
-PetscErrorCode SolveByRuns(Engine *, Ending *);
+PetscErrorCode SolveByRuns(Engine *, AttemptPlan, Ending *);
 
 #endif

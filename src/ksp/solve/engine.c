@@ -155,12 +155,13 @@ PetscErrorCode EnginePrepare(Engine *engine)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode EngineBeginSolve(Engine *engine)
+PetscErrorCode EngineBeginSolve(Engine *engine, AttemptPlan attempt)
 {
   PetscFunctionBegin;
   engine->solving  = PETSC_TRUE;
   engine->restarts = engine->runs = 0;
-  engine->overdue                 = PETSC_FALSE;
+  engine->overdue = engine->givenUp = PETSC_FALSE;
+  engine->attempt                   = attempt;
   ResidualForget(&engine->residual, UNKNOWN_NORMS);
   PetscCheck(engine->settings->flexible != KSP_SHADOW_FLEXIBLE_TRUE || engine->run.ksp->pc_side == PC_RIGHT, PetscObjectComm((PetscObject)engine->run.ksp),
              PETSC_ERR_SUP, "-ksp_shadow_flexible true needs -ksp_pc_side right: on the left no method can allow for a preconditioner that varies");
@@ -168,8 +169,8 @@ PetscErrorCode EngineBeginSolve(Engine *engine)
       &engine->op, engine->run.ksp, engine->method->info.needsTranspose,
       (PetscBool)(engine->settings->verify && engine->settings->flexible != KSP_SHADOW_FLEXIBLE_TRUE && engine->run.ksp->converged != KSPConvergedSkip)));
   PetscCall(EnginePrepare(engine));
-  StoppingBegin(&engine->stop, &engine->solution);
-  PetscCall(ResidualMeasureFirst(&engine->residual, engine->run.r));
+  StoppingBegin(&engine->stop, &engine->solution, attempt.resumes);
+  PetscCall(ResidualMeasureFirst(&engine->residual, attempt.old, engine->run.r));
   LinearityBeginSolve(&engine->linearity, &engine->op);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

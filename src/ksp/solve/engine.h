@@ -14,6 +14,16 @@ typedef struct {
   PetscErrorCode (*reset)(Memory *);                         /* what it has kept means nothing any more */
 } MemoryHooks;
 
+/* How a solve goes about it */
+typedef struct {
+  PetscBool resumes; /* from the x and the iteration at which the last attempt has failed */
+  PetscBool old;     /* M is that of an earlier matrix, and a failure will not be the last word */
+
+  /* Optional. The attempt is given up when it says no. */
+  PetscBool (*bearsNextProduct)(void *context);
+  void *context;
+} AttemptPlan;
+
 struct Engine {
   struct Run         run;
   const Method      *method;
@@ -39,18 +49,20 @@ struct Engine {
   PetscInt  leftKind;    /* the kind of PC, see Versions, under which solves start on the left; 0 for none */
   Vec       firstColumn; /* of the residual shadow space */
 
-  PetscInt  runs;          /* of this solve */
-  PetscInt  restarts;      /* before this run */
-  PetscInt  deadline;      /* products of the solve at which this run is given up; 0 for never */
-  PetscBool overdue;       /* that has happened in this solve */
-  PetscReal lanczosCosine; /* see RunCheckLanczos() */
+  AttemptPlan attempt;
+  PetscBool   givenUp;       /* it was */
+  PetscInt    runs;          /* of this solve */
+  PetscInt    restarts;      /* before this run */
+  PetscInt    deadline;      /* products of the solve at which this run is given up; 0 for never */
+  PetscBool   overdue;       /* that has happened in this solve */
+  PetscReal   lanczosCosine; /* see RunCheckLanczos() */
 };
 
 PetscErrorCode EngineCreate(Engine *, KSP, const Method *, const Settings *);
 void           EngineAttachMemory(Engine *, Memory *, const MemoryHooks *);
 void           EngineSetDeadline(Engine *, PetscInt products);
 PetscErrorCode EnginePrepare(Engine *);
-PetscErrorCode EngineBeginSolve(Engine *);
+PetscErrorCode EngineBeginSolve(Engine *, AttemptPlan);
 PetscErrorCode EngineRun(Engine *, PetscBool stalled);
 PetscErrorCode EngineTurn(Engine *);
 PetscErrorCode EngineRemember(Engine *, PetscBool converged);

@@ -66,12 +66,12 @@ PetscErrorCode ResidualAdopt(Residual *residual, Vec surplus, Vec work)
 }
 
 /* Of the guess. The votes on what has changed travel with its norm, which a failed preconditioner makes Inf. */
-PetscErrorCode ResidualMeasureFirst(Residual *residual, Vec work)
+PetscErrorCode ResidualMeasureFirst(Residual *residual, PetscBool oldPC, Vec work)
 {
   Operator *const op = residual->op;
 
   PetscFunctionBegin;
-  PetscCall(ChangesPoll(&op->changes, op->ksp->pc, op->sweep));
+  PetscCall(ChangesPoll(&op->changes, op->ksp->pc, oldPC, op->sweep));
   PetscCall(ResidualMeasure(residual, op->ksp->guess_zero ? NULL : op->ksp->vec_sol, op->left ? op->scratch : work));
   ChangesCount(&op->changes);
   if (op->changes.failed) residual->norms.own = residual->norms.tested = (PetscReal)INFINITY;

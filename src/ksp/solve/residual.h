@@ -49,7 +49,7 @@ static inline PetscReal NormsWorst(Norms norms)
 PetscErrorCode ResidualPrepare(Residual *, Operator *, Pool *);
 PetscErrorCode ResidualMeasure(Residual *, Vec x, Vec work);
 PetscErrorCode ResidualAdopt(Residual *, Vec surplus, Vec work);
-PetscErrorCode ResidualMeasureFirst(Residual *, Vec work);
+PetscErrorCode ResidualMeasureFirst(Residual *, PetscBool oldPC, Vec work);
 PetscErrorCode ResidualMeasureSecond(Residual *, Extent, PetscBool exactly, Vec work);
 PetscErrorCode ResidualMeasureRhs(Residual *, Vec work, PetscReal *norm);
 PetscErrorCode ResidualMeasureScratch(Residual *, Vec work, Norms *);

@@ -96,6 +96,12 @@ PetscErrorCode RunMultKeeping(Run *run, Vec v, Vec image, Vec Bv)
 
   PetscFunctionBegin;
   RunCall(run, ProgressPause(&run->engine->progress));
+  if (engine->attempt.bearsNextProduct && !engine->attempt.bearsNextProduct(engine->attempt.context)) {
+    RunCall(run, RunReduce(run));
+    engine->givenUp = PETSC_TRUE;
+    ProgressHalt(&engine->progress, HALT_ASKED, NULL);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (engine->deadline && engine->op.products >= engine->deadline) {
     engine->overdue = PETSC_TRUE;
     RunCall(run, RunReduce(run));

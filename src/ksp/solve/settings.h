@@ -12,6 +12,8 @@ typedef struct {
   PetscBool              recycleGiven; /* by the user, and not by default */
   KSPShadowFlexibleType  flexible;
   PetscReal              productCost; /* PETSC_DECIDE: estimate it */
+  PetscBool              keepPC, fallback;
+  PetscReal              setupCost; /* likewise */
 } Settings;
 
 #endif

@@ -7,11 +7,16 @@ static PetscBool HasDefaultTest(KSP ksp)
   return (PetscBool)(ksp->converged == KSPConvergedDefault && ksp->normtype != KSP_NORM_NONE);
 }
 
-void StoppingBegin(Stopping *stop, Solution *solution)
+/* A solve that resumes with another preconditioner keeps its iterations, and on the right its target */
+void StoppingBegin(Stopping *stop, Solution *solution, PetscBool resumes)
 {
-  *stop             = (Stopping){.ksp = solution->residual->op->ksp, .residual = solution->residual, .solution = solution};
-  stop->ksp->reason = KSP_CONVERGED_ITERATING;
-  stop->ksp->its    = 0;
+  const KSP       ksp    = solution->residual->op->ksp;
+  const PetscBool primed = (PetscBool)(resumes && ksp->its > 0 && ksp->pc_side == PC_RIGHT);
+
+  *stop =
+      (Stopping){.ksp = ksp, .residual = solution->residual, .solution = solution, .target = primed ? stop->target : 0, .resumed = resumes, .primed = primed};
+  ksp->reason = KSP_CONVERGED_ITERATING;
+  if (!resumes) ksp->its = 0;
 }
 
 /*
@@ -31,7 +36,7 @@ static PetscErrorCode Ask(KSP ksp, PetscInt iteration, PetscReal norm, KSPConver
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Test(KSP ksp, PetscReal norm, PetscBool report)
+static PetscErrorCode Test(KSP ksp, PetscInt iteration, PetscReal norm, PetscBool report)
 {
   KSPConvergedReason reason;
 
@@ -41,7 +46,7 @@ static PetscErrorCode Test(KSP ksp, PetscReal norm, PetscBool report)
     PetscCall(KSPLogResidualHistory(ksp, ksp->rnorm));
     PetscCall(KSPMonitor(ksp, ksp->its, ksp->rnorm));
   }
-  PetscCall(Ask(ksp, ksp->its, ksp->rnorm, &reason));
+  PetscCall(Ask(ksp, iteration, ksp->rnorm, &reason));
   if (reason) ksp->reason = reason;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -98,7 +103,7 @@ static void ExcuseLargeResidual(Stopping *stop)
 PetscErrorCode StoppingReport(Stopping *stop, PetscReal norm)
 {
   PetscFunctionBegin;
-  PetscCall(Test(stop->ksp, norm, PETSC_TRUE));
+  PetscCall(Test(stop->ksp, stop->ksp->its, norm, PETSC_TRUE));
   ExcuseLargeResidual(stop);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -107,7 +112,7 @@ PetscErrorCode StoppingReport(Stopping *stop, PetscReal norm)
 PetscErrorCode StoppingJudge(Stopping *stop, PetscBool report)
 {
   PetscFunctionBegin;
-  PetscCall(Test(stop->ksp, stop->residual->norms.tested, report));
+  PetscCall(Test(stop->ksp, stop->ksp->its, stop->residual->norms.tested, report));
   ExcuseLargeResidual(stop);
   PetscCall(Confirm(stop));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -138,11 +143,13 @@ PetscErrorCode StoppingReportFirst(Stopping *stop)
 
   PetscFunctionBegin;
   if (PetscIsInfOrNanReal(norm)) {
-    PetscCall(KSPLogResidualHistory(ksp, norm));
-    PetscCall(KSPMonitor(ksp, 0, norm));
+    if (!stop->resumed) PetscCall(KSPLogResidualHistory(ksp, norm));
+    if (!stop->resumed) PetscCall(KSPMonitor(ksp, 0, norm));
     PetscFunctionReturn(StoppingOnNonfinite(stop));
   }
-  PetscCall(StoppingReport(stop, norm));
+  if (stop->primed) PetscFunctionReturn(StoppingJudge(stop, PETSC_FALSE));
+  PetscCall(Test(ksp, 0, norm, (PetscBool)!stop->resumed));
+  ExcuseLargeResidual(stop);
   if (HasDefaultTest(ksp)) {
     PetscCall(MendTarget(stop, norm));
     stop->target = ksp->ttol;

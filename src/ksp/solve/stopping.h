@@ -11,6 +11,8 @@ typedef struct {
   Solution *solution;
   PetscReal target;  /* the tolerance in the caller's units; 0 if only the convergence test knows it */
   Cause     verdict; /* why the solve gave up, if the reason is not the convergence test's */
+  PetscBool resumed; /* the monitors have seen this x already */
+  PetscBool primed;  /* the test has seen iteration 0, in the norm that it is given now */
 } Stopping;
 
 static inline PetscBool ClaimsTolerance(KSPConvergedReason reason)
@@ -19,7 +21,7 @@ static inline PetscBool ClaimsTolerance(KSPConvergedReason reason)
 }
 
 /* Asking the convergence test */
-void           StoppingBegin(Stopping *, Solution *);
+void           StoppingBegin(Stopping *, Solution *, PetscBool resumes);
 PetscErrorCode StoppingReport(Stopping *, PetscReal norm);
 PetscErrorCode StoppingReportFirst(Stopping *);
 PetscErrorCode StoppingJudge(Stopping *, PetscBool report);

@@ -70,7 +70,8 @@ static const Parameter maxVectorsParameter = {
     .resizes   = PETSC_TRUE,
 };
 
-static const Parameter *const parameters[] = {&maxVectorsParameter, &pipelineParameter, &recycleParameter, &flexibleParameter, NULL};
+static const Parameter *const parameters[] = {&maxVectorsParameter, &pipelineParameter,  &recycleParameter,  &flexibleParameter,
+                                              &keepPCParameter,     &setupCostParameter, &fallbackParameter, NULL};
 
 static PetscErrorCode View(Run *run, PetscViewer viewer)
 {
@@ -152,6 +153,9 @@ PetscErrorCode KSPShadowGetChoice(KSP ksp, PetscInt *s, PetscInt *ell)
 + -ksp_shadow_max_vectors <-1>  - the most vectors to store
 . -ksp_shadow_recycle <true>    - use what earlier solves have found
 . -ksp_shadow_flexible <auto>   - whether the preconditioner is treated as one that varies
+. -ksp_shadow_keep_pc <false>   - keep the preconditioner when the matrix changes, and rebuild it when that pays
+. -ksp_shadow_setup_cost <-1>   - the cost of its set-up, in place of the estimate
+. -ksp_shadow_fallback <false>  - after a failure, solve again with a second preconditioner
 - -ksp_shadow_product_cost <-1> - the cost of a product, in place of the estimate
 
   Level: beginner
