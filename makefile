@@ -10,6 +10,8 @@ CORES := $(shell env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc 2>/dev/null ||
 VERSION := $(shell sed -n 's/.*KSPSHADOW_VERSION "\(.*\)"/\1/p' include/kspshadow.h)
 LIBRARY := $(BUILD)/lib/libkspshadow.so
 PROGRAM := $(BUILD)/bin/kspshadow
+# The part of the program that links PETSc
+BACK_PROGRAM := $(BUILD)/libexec/kspshadow
 
 ifneq ($(filter $(CURDIR) /,$(abspath $(BUILD)/)),)
   $(error BUILD must name a folder of its own)
@@ -33,5 +35,5 @@ info: $(BUILD)/settings
 
 # By name, since BUILD may be a folder that holds other things too
 clean:
-	rm -rf $(addprefix $(BUILD)/,obj tests bench fuzz lint conda conda-package settings sources petsc-macros lib/pkgconfig/kspshadow.pc $(FORTRAN_FILES)) $(LIBRARY)* $(PROGRAM)
-	@rmdir $(addprefix $(BUILD)/,lib/pkgconfig lib bin $(FORTRAN_FOLDERS) include) $(BUILD) 2>/dev/null || true
+	rm -rf $(addprefix $(BUILD)/,obj tests bench fuzz lint conda conda-package settings sources petsc-macros lib/pkgconfig/kspshadow.pc $(FORTRAN_FILES)) $(LIBRARY)* $(PROGRAM) $(BACK_PROGRAM)
+	@rmdir $(addprefix $(BUILD)/,lib/pkgconfig lib libexec bin $(FORTRAN_FOLDERS) include) $(BUILD) 2>/dev/null || true

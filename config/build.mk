@@ -7,7 +7,8 @@ C_SOURCES      := $(call sources,*.c)
 C_HEADERS      := $(call sources,*.h)
 PLUGIN_OBJECTS := $(call objects,$(filter src/vec/% src/ksp/% src/tally/% src/takeover/%,$(C_SOURCES)))
 COMMON_OBJECTS := $(call objects,src/tally/rows.c src/takeover/plan.c)
-TOOL_OBJECTS   := $(call objects,$(filter src/tool/%,$(C_SOURCES)))
+TOOL_OBJECTS   := $(call objects,$(filter-out %/front.c,$(filter src/tool/%,$(C_SOURCES))))
+FRONT_OBJECTS  := $(call objects,$(addprefix src/tool/,front.c cli/arguments.c cli/run.c launch/*.c text/words.c))
 TEST_SUPPORT   := $(filter-out %/main.o,$(TOOL_OBJECTS)) $(call objects,tests/support/*.c)
 BENCH_SUPPORT  := $(call objects,benchmarks/support/*.c)
 TEST_PROGRAMS  := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/t[0-9]*.c))
@@ -67,7 +68,10 @@ $(LIBRARY): $(LIBRARY_FILE)
 endif
 
 # The library keeps the common objects private, so the program has its own copy
-$(PROGRAM): $(TOOL_OBJECTS) $(COMMON_OBJECTS) $(LIBRARY)
+$(PROGRAM): $(FRONT_OBJECTS) $(COMMON_OBJECTS) | $(BACK_PROGRAM)
+	$(call step,LINK) $(LINK) -Wl,--as-needed $^ -lm -ldl -o $@
+
+$(BACK_PROGRAM): $(TOOL_OBJECTS) $(COMMON_OBJECTS) $(LIBRARY)
 	$(call step,LINK) $(LINK) $^ '-Wl,-rpath,$$ORIGIN/../lib' $(PETSC_LIBS) $(ZLIB_LIBS) -ldl -o $@
 
 $(BUILD)/obj/libtests.a: $(TEST_SUPPORT)

@@ -2,7 +2,7 @@
 
 ARCHIVE ?= kspshadow-$(VERSION).tar.gz
 
-INSTALLED := bin/kspshadow include/kspshadow.h lib/pkgconfig/kspshadow.pc share/man/man1/kspshadow.1 \
+INSTALLED := bin/kspshadow libexec/kspshadow include/kspshadow.h lib/pkgconfig/kspshadow.pc share/man/man1/kspshadow.1 \
              lib/libkspshadow.so lib/$(SONAME) lib/libkspshadow.so.$(VERSION)
 SHIPPED   := makefile pyproject.toml $(wildcard *.md) LICENSE CITATION.cff .ci .clang-format .clang-tidy .gitignore \
              benchmarks config docs include scripts src tests tutorials
@@ -27,6 +27,7 @@ $(BUILD)/lib/pkgconfig/kspshadow.pc: config/kspshadow.pc.in include/kspshadow.h 
 install: all
 	umask 022 && mkdir -p $(addprefix $(root)/,$(sort $(dir $(INSTALLED) $(FORTRAN_BUILT))))
 	install -m 755 $(PROGRAM) $(root)/bin
+	install -m 755 $(BACK_PROGRAM) $(root)/libexec
 	install -m 644 $(LIBRARY_FILE) $(root)/lib
 	$(if $(WHEEL),,cp -Pf $(LIBRARY) $(BUILD)/lib/$(SONAME) $(root)/lib)
 	install -m 644 include/kspshadow.h $(root)/include

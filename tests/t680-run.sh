@@ -15,6 +15,8 @@ is "$(grep '^  type: \(shadow\|sor\)' <<<"$out" | xargs) [$err]" "type: shadow t
 run "$program" run -prefix ksp_ -- "$app" -ksp_type fgmres -pc_type ksp
 is "$status [$err]" "0 []" "an inner solver counts as used"
 
+unlike "$(readelf -d "$program")" 'NEEDED.*petsc' "run does not wait for PETSc's libraries to load"
+
 words=('a b' "it's" '"q"' '$HOME;*' '' -- -help)
 run "$program" run -- printf '[%s]' "${words[@]}"
 is "$out" "$(printf '[%s]' "${words[@]}")" "arguments arrive unchanged"

@@ -26,7 +26,7 @@ is "$(sed -n 's/^version: //p' CITATION.cff)" "$version" "the citation file has 
 
 stage="$tmp/staging area"
 ok "make install" submake install DESTDIR="$stage" PREFIX=/opt/ksp
-for file in bin/kspshadow include/kspshadow.h lib/libkspshadow.so "lib/libkspshadow.so.$version" share/man/man1/kspshadow.1; do
+for file in bin/kspshadow libexec/kspshadow include/kspshadow.h lib/libkspshadow.so "lib/libkspshadow.so.$version" share/man/man1/kspshadow.1; do
   ok "it installs $file" test -s "$stage/opt/ksp/$file"
 done
 if has_fortran; then
@@ -37,7 +37,7 @@ fi
 # conda's pkg-config takes the prefix from where the file lies, unless that is not a folder named pkgconfig
 cp "$stage/opt/ksp/lib/pkgconfig/kspshadow.pc" "$tmp"
 is "$(PKG_CONFIG_PATH=$tmp pkg-config --variable=plugin kspshadow)" /opt/ksp/lib/libkspshadow.so "the pkg-config file names PREFIX, not DESTDIR"
-like "$(ldd "$stage/opt/ksp/bin/kspshadow")" "libkspshadow.* => $stage/" "the program finds the library beside it"
+like "$(ldd "$stage/opt/ksp/libexec/kspshadow")" "libkspshadow.* => $stage/" "the program finds the library beside it"
 touch "$stage/opt/ksp/lib/other"
 ok "make uninstall" submake uninstall DESTDIR="$stage" PREFIX=/opt/ksp
 is "$(find "$stage" ! -type d)" "$stage/opt/ksp/lib/other" "it removes our files and no others"

@@ -19,7 +19,7 @@ from mpi4py import MPI
 from petsc4py import PETSc
 
 cells = int(sys.argv[1]) if len(sys.argv) > 1 else 96
-steps, dt, interface = 25, 5e-6, 1e-2
+steps, dt, interface = 10, 5e-6, 1e-2
 
 square = mesh.create_unit_square(MPI.COMM_WORLD, cells, cells)
 linear = element("Lagrange", square.basix_cell(), 1, dtype=default_real_type)

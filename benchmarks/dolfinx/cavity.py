@@ -20,7 +20,7 @@ walls = fem.locate_dofs_topological((space.sub(0), velocities), 1, mesh.exterior
 corner = fem.locate_dofs_geometrical((space.sub(1), pressures), lambda x: np.isclose(x[0] + x[1], 0))
 conditions = [fem.dirichletbc(lid, walls, space.sub(0)), fem.dirichletbc(fem.Function(pressures), corner, space.sub(1))]
 
-steps, dt, viscosity = 30, 0.05, 0.005
+steps, dt, viscosity = 20, 0.05, 0.005
 (u, p), (v, q) = ufl.TrialFunctions(space), ufl.TestFunctions(space)
 before = fem.Function(space)
 wind = ufl.split(before)[0]

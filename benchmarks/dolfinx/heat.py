@@ -12,7 +12,7 @@ space = fem.functionspace(cube, ("Lagrange", 1))
 floor = fem.locate_dofs_geometrical(space, lambda x: np.isclose(x[2], 0))
 cooled = fem.dirichletbc(default_scalar_type(0), floor, space)
 
-steps, dt = 30, 0.01
+steps, dt = 20, 0.01
 u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
 before, source = fem.Function(space), fem.Function(space)
 form = (u * v + dt * (1 + before) * ufl.dot(ufl.grad(u), ufl.grad(v))) * ufl.dx

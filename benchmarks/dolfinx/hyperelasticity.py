@@ -7,7 +7,7 @@ from dolfinx.fem.petsc import NonlinearProblem
 from mpi4py import MPI
 from petsc4py import PETSc
 
-beam = mesh.create_box(MPI.COMM_WORLD, [np.zeros(3), np.array([4.0, 1, 1])], [32, 10, 10])
+beam = mesh.create_box(MPI.COMM_WORLD, [np.zeros(3), np.array([4.0, 1, 1])], [28, 9, 9])
 space = fem.functionspace(beam, ("Lagrange", 1, (3,)))
 wall = fem.locate_dofs_geometrical(space, lambda x: np.isclose(x[0], 0))
 clamp = fem.dirichletbc(np.zeros(3, dtype=default_scalar_type), wall, space)
@@ -29,7 +29,7 @@ options = {
 }
 residual = ufl.derivative(energy, u, ufl.TestFunction(space))
 problem = NonlinearProblem(residual, u, bcs=[clamp], petsc_options_prefix="beam_", petsc_options=options)
-for step in range(1, 9):
+for step in range(1, 6):
     load.value[2] = -4.0 * step
     problem.solve()
 

@@ -10,6 +10,9 @@ enum {
   IDLE_SOLVES       = 8
 };
 
+/* So that a Newton step gains digits however tight its own test is */
+static const PetscReal loosestInNewton = (PetscReal)1e-3;
+
 void TakeoverStart(Takeover *takeover, KSP ksp, const Policy *policy, const char prefix[], int ordinal, TallyFate *fate)
 {
   *takeover = (Takeover){.ksp = ksp, .policy = policy, .prefix = prefix, .ordinal = ordinal, .fate = fate, .caller = takeover->caller};
@@ -19,7 +22,13 @@ void TakeoverStart(Takeover *takeover, KSP ksp, const Policy *policy, const char
 
 void TakeoverMeetSNES(Takeover *takeover, SNES snes)
 {
-  takeover->caller = NatureOfSNES(snes);
+  takeover->caller    = NatureOfSNES(snes);
+  takeover->firstNorm = 0;
+}
+
+void TakeoverLeaveSNES(Takeover *takeover)
+{
+  if (takeover->caller == CALLER_NEWTON) takeover->caller = CALLER_PLAIN;
 }
 
 static Orders GetOrders(const Takeover *takeover)
@@ -54,6 +63,7 @@ void TakeoverGetRequest(const Takeover *takeover, PetscReal *rtol, PetscReal *at
   const Tolerances asked = takeover->asked;
 
   *rtol = !direct ? asked.rtol : preonly ? takeover->policy->directRtol : PetscMin(asked.rtol, takeover->policy->directRtol);
+  if (direct && takeover->caller == CALLER_NEWTON) *rtol = PetscMax(*rtol, PetscMin(*rtol * takeover->fall, loosestInNewton));
   *atol = direct && preonly ? 0 : asked.atol;
 }
 
@@ -129,6 +139,19 @@ static PetscErrorCode CountMatrix(Takeover *takeover)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Newton's steps correct each other, so the tolerance of a direct solve refers to the first residual of them all */
+static PetscErrorCode MeasureFall(Takeover *takeover)
+{
+  PetscReal norm;
+
+  PetscFunctionBegin;
+  if (!takeover->policy->plan || takeover->caller != CALLER_NEWTON || !IsDirect(takeover)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecNorm(takeover->ksp->vec_rhs, NORM_2, &norm));
+  if (takeover->firstNorm == 0) takeover->firstNorm = norm;
+  takeover->fall = PetscIsNormalReal(norm) ? takeover->firstNorm / norm : 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Why a solver that could be replaced is better left for now, or NULL */
 static const char *WhyNotYet(const Takeover *takeover, const Orders *orders)
 {
@@ -170,6 +193,7 @@ PetscErrorCode TakeoverSteerKSP(Takeover *takeover, bool settingUp)
   PetscFunctionBegin;
   if (!takeover->ksp->pc || !takeover->ksp->pc->pmat) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CountMatrix(takeover));
+  if (!settingUp) PetscCall(MeasureFall(takeover));
   if (!takeover->taken && takeover->ksp->pc->reusepreconditioner) takeover->lags = true;
   takeover->fate->essential = essential != NULL;
   if (IsToStay(takeover, &orders)) why = essential ? essential : "as the options ask";

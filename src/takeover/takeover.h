@@ -42,16 +42,18 @@ typedef struct {
   Tolerances imposed;
   bool       taken, ownsPC, imposes;
   /* What has happened */
-  bool  solved, checked; /* once; and once under its orders */
-  bool  cut;             /* its first solve used up a short limit */
-  bool  lags;            /* the program has asked for an old preconditioner */
-  Turns turns;
+  bool      solved, checked; /* once; and once under its orders */
+  bool      cut;             /* its first solve used up a short limit */
+  bool      lags;            /* the program has asked for an old preconditioner */
+  Turns     turns;
+  PetscReal firstNorm, fall; /* of the residual in the present run of Newton's method, and by what factor it has fallen */
 } Takeover;
 
 /* The prefix and the fate must last as long as the KSP */
 void TakeoverStart(Takeover *takeover, KSP ksp, const Policy *policy, const char prefix[], int ordinal, TallyFate *fate);
-/* Its caller. This may come before the start. */
+/* Around each SNESSolve() of its caller. These may come before the start. */
 void TakeoverMeetSNES(Takeover *takeover, SNES snes);
+void TakeoverLeaveSNES(Takeover *takeover);
 
 /* Before any set-up or solve */
 PetscErrorCode TakeoverSteerPC(Takeover *takeover);

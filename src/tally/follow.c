@@ -194,19 +194,26 @@ static bool IsStale(Work work, PetscObject object)
   return open->work < WORK_SOLVE ? RelayIsArmed() : work >= WORK_PREPARATION && object == open->object && RelayIsArmed();
 }
 
+static PetscErrorCode FollowSNES(SNES snes, bool begins)
+{
+  Member *member;
+
+  PetscFunctionBegin;
+  if (!begins && state.tally->rank == 0) state.tally->nonlinearFailed += snes->reason < 0;
+  if (!snes->ksp) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RosterGet(snes->ksp, &member));
+  if (begins) TakeoverMeetSNES(&member->takeover, snes);
+  else TakeoverLeaveSNES(&member->takeover);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Begin(PetscLogEvent event, PETSC_UNUSED int thread, PetscObject object, PetscObject b, PetscObject c, PETSC_UNUSED PetscObject d)
 {
   Open *const open = &state.open;
   const Work  work = Classify(event);
 
   if (!state.tally || open->auditing) return PETSC_SUCCESS;
-  if (event == SNES_Solve && !open->work && ((SNES)object)->ksp) {
-    Member              *member;
-    const PetscErrorCode error = RosterGet(((SNES)object)->ksp, &member);
-
-    if (!error) TakeoverMeetSNES(&member->takeover, (SNES)object);
-    return error;
-  }
+  if (event == SNES_Solve && !open->work) return FollowSNES((SNES)object, true);
   if (!work) return PETSC_SUCCESS;
   if (open->work && IsStale(work, object)) Close(true);
   /* A product does not make the solves within it inner ones: that is how SLEPc applies a shift and invert */
@@ -249,7 +256,7 @@ static PetscErrorCode End(PetscLogEvent event, PETSC_UNUSED int thread, PetscObj
   const Work  work = Classify(event);
 
   if (!state.tally || open->auditing) return PETSC_SUCCESS;
-  if (event == SNES_Solve && !open->work && state.tally->rank == 0) state.tally->nonlinearFailed += ((SNES)object)->reason < 0;
+  if (event == SNES_Solve && !open->work) return FollowSNES((SNES)object, false);
   if (!work || !open->work) return PETSC_SUCCESS;
   if (work == open->work && object == open->object) return EndOutermost();
   if (open->depth > 0) open->depth--;

@@ -1,4 +1,4 @@
-/* The kspshadow program; docs/program.md is its manual */
+/* The commands of the kspshadow program that need PETSc; front.c starts this part, and docs/program.md is the manual */
 #include "cli/commands.h"
 #include "cli/failure.h"
 #include <signal.h>
@@ -41,8 +41,8 @@ static PetscErrorCode Run(const Arguments *arguments, const Program *program, Ex
   case COMMAND_TUNE:
     PetscCall(CommandTune(arguments, program, status));
     break;
-  case COMMAND_RUN: /* comes here only with a mistake */
-    break;
+  case COMMAND_RUN: /* front.c passes it on only with a mistake */
+    SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "run belongs to bin/kspshadow");
   case COMMAND_LIST:
     PetscCall(CommandList());
     break;
@@ -80,8 +80,7 @@ int main(int argc, char **argv)
     (void)setenv("PYTHONUNBUFFERED", "1", 0);
     (void)setenv("GFORTRAN_UNBUFFERED_PRECONNECTED", "y", 0);
   }
-  if (ProgramCreate(arguments.program, arguments.petsc + 1, arguments.own[OPTION_PREFIX], &program))
-    status = arguments.command == COMMAND_RUN && !arguments.mistake[0] ? CommandRun(&arguments, &program) : (int)RunWithPetsc(&arguments, &program);
+  if (ProgramCreate(arguments.program, arguments.petsc + 1, arguments.own[OPTION_PREFIX], &program)) status = (int)RunWithPetsc(&arguments, &program);
   ProgramDestroy(&program);
   ArgumentsFree(&arguments);
   return status;

@@ -87,21 +87,7 @@ _Noreturn void FailureInterrupted(int number)
 {
   int started = 0;
 
-  Warn("interrupted by signal %d (%s); the program has been stopped", number, strsignal(number));
   (void)MPI_Initialized(&started);
   if (started) (void)MPI_Finalize();
   InterruptsObey(number);
-}
-
-void Warn(const char format[], ...)
-{
-  char    line[sizeof(message)];
-  va_list arguments;
-
-  va_start(arguments, format);
-  (void)vsnprintf(line, sizeof(line), format, arguments);
-  va_end(arguments);
-  MakePrintable(line);
-  (void)fflush(stdout);
-  if (PetscGlobalRank <= 0) (void)fprintf(stderr, "kspshadow: %s\n", line);
 }

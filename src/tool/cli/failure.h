@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_TOOL_FAILURE_H
 #define KSPSHADOW_TOOL_FAILURE_H
 
-#include <petscversions.h>
+#include "text/words.h"
 
 typedef enum {
   STATUS_SOLVED    = 0,
@@ -26,6 +26,6 @@ ExitStatus FailureExit(PetscErrorCode error);
 _Noreturn void FailureInterrupted(int number);
 
 /* One line on the standard error of rank 0 */
-void Warn(const char format[], ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
+#define Warn(...) (PetscGlobalRank <= 0 ? Complain(__VA_ARGS__) : (void)0)
 
 #endif

@@ -23,15 +23,15 @@ static bool Run(const Launch *launch, Outcome *outcome)
   char crash[ADVICE_SIZE] = "";
 
   LaunchRun(launch, outcome);
-  if (outcome->ending.interrupt) FailureInterrupted(outcome->ending.interrupt);
+  if (outcome->ending.interrupt) InterruptsObey(outcome->ending.interrupt);
   if (outcome->refusal[0]) {
-    Warn("%s", outcome->refusal);
+    Complain("%s", outcome->refusal);
     if (!outcome->ending.error) outcome->ending.status = STATUS_BAD_INPUT;
     return false;
   }
   if (outcome->ending.signal) {
     ExplainEnding(&outcome->ending, crash);
-    Warn("%s", crash);
+    Complain("%s", crash);
   }
   return true;
 }
@@ -42,7 +42,7 @@ static void WarnIfUnused(const Program *program, const Outcome *outcome, const c
 
   if (UsedSolver(outcome, prefix, type)) return;
   ExplainUnused(program, outcome, prefix, type, true, advice);
-  Warn("%s", advice);
+  Complain("%s", advice);
 }
 
 /* Each type that the user has asked for, under its own prefix; or else shadow under any */
@@ -88,7 +88,7 @@ static bool ReadOptions(const char path[], char text[PLAN_SIZE])
   else if (strlen(text) != length) cause = "it is not a text file";
   else if (length == PLAN_SIZE / 2) cause = "it is too long";
   else if (!PlanParse(text, &plan)) cause = plan.mistake;
-  if (cause) Warn("cannot use the options in %s: %s", path, cause);
+  if (cause) Complain("cannot use the options in %s: %s", path, cause);
   PlanDestroy(&plan);
   if (file) (void)fclose(file);
   return !cause;
@@ -137,8 +137,8 @@ static void WarnOfStrays(const char text[], const Tally *tally)
       if (entry->heading) met = orders.heading && strcmp(orders.heading, entry->heading) == 0;
       else met = orders.found && !orders.heading && StartsWith(entry->name, row->prefix);
     }
-    if (!met && entry->heading) Warn("the program has no solver [%s], so its options had no effect", entry->heading);
-    else if (!met) Warn("no outermost solver took -%s", entry->name);
+    if (!met && entry->heading) Complain("the program has no solver [%s], so its options had no effect", entry->heading);
+    else if (!met) Complain("no outermost solver took -%s", entry->name);
   }
   PlanDestroy(&plan);
 }
@@ -149,14 +149,14 @@ static void Summarise(const Program *program, const char plan[], const Outcome *
 
   if (!TallySum(&outcome->tally, TALLY_ALL_ROWS).solves) {
     ExplainNoSolve(program, plan, outcome, advice);
-    Warn("%s", advice);
+    Complain("%s", advice);
     return;
   }
-  Warn("the program ran for %.3g s", outcome->ending.seconds);
+  Complain("the program ran for %.3g s", outcome->ending.seconds);
   TallyPrint(stderr, &outcome->tally, outcome->ending.seconds, true);
   Append(advice, sizeof(advice), "the program failed");
   if (outcome->ending.status == 0) WarnOfStrays(plan, &outcome->tally);
-  else if (BlameTypes(program, plan, &outcome->tally, advice)) Warn("%s", advice);
+  else if (BlameTypes(program, plan, &outcome->tally, advice)) Complain("%s", advice);
 }
 
 static int RunAll(const Arguments *arguments, const Program *program)

@@ -128,7 +128,7 @@ static const char *ComposeOptions(const Scratch *scratch, char text[OPTIONS_SIZE
   char          plugin[PETSC_MAX_PATH_LEN], link[PETSC_MAX_PATH_LEN] = "", plan[3 * PLAN_SIZE + 1];
   const char   *cause;
 
-  if (!FindPlugin(plugin) || access(plugin, R_OK) != 0) return "libkspshadow.so is missing from the folder of the library that kspshadow has loaded";
+  if (!FindPlugin(plugin) || access(plugin, R_OK) != 0) return "libkspshadow.so is missing from the folder lib beside kspshadow's bin";
   if (!IsLoadablePath(plugin)) {
     Append(link, sizeof(link), "%s/libkspshadow.so", scratch->folder);
     if (symlink(plugin, link) != 0) return strerror(errno);

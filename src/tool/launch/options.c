@@ -28,17 +28,24 @@ void ProgramDestroy(Program *program)
   free(program->environment);
 }
 
-bool FindPlugin(char path[PETSC_MAX_PATH_LEN])
+bool FindOwnFile(const char name[], char path[PETSC_MAX_PATH_LEN])
 {
-  const KSPShadowTypeInfo *types;
-  Dl_info                  info;
-  char                    *loaded;
+  static const char anchor = 0;
+  Dl_info           info;
+  char             *self = realpath("/proc/self/exe", NULL), *slash;
 
   path[0] = '\0';
-  if (KSPShadowGetTypes(NULL, &types) || !dladdr(types, &info) || !(loaded = realpath(info.dli_fname, NULL))) return false;
-  Append(path, PETSC_MAX_PATH_LEN, "%.*s/libkspshadow.so", (int)(strrchr(loaded, '/') - loaded), loaded);
-  free(loaded);
+  if (!self && dladdr(&anchor, &info)) self = realpath(info.dli_fname, NULL);
+  if (!self) return false;
+  for (int up = 0; up < 2 && (slash = strrchr(self, '/')); up++) *slash = '\0';
+  Append(path, PETSC_MAX_PATH_LEN, "%s/%s", self, name);
+  free(self);
   return true;
+}
+
+bool FindPlugin(char path[PETSC_MAX_PATH_LEN])
+{
+  return FindOwnFile("lib/libkspshadow.so", path);
 }
 
 bool IsLoadablePath(const char path[])

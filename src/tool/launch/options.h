@@ -23,7 +23,9 @@ typedef struct {
 bool ProgramCreate(char *const argv[], char *const words[], const char prefix[], Program *program);
 void ProgramDestroy(Program *program);
 
-/* The plugin that we have loaded ourselves, under the unversioned name from which PETSc derives its load hook */
+/* A file of this installation or build, named from the folder above that of the running program */
+bool FindOwnFile(const char name[], char path[PETSC_MAX_PATH_LEN]);
+/* The plugin, under the unversioned name from which PETSc derives its load hook */
 bool FindPlugin(char path[PETSC_MAX_PATH_LEN]);
 /* Whether -dll_append can take the path: PETSc splits it at commas and colons, expands variables, and has no escape for a quote */
 bool IsLoadablePath(const char path[]);

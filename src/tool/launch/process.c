@@ -1,5 +1,6 @@
 #include "process.h"
 #include "family.h"
+#include "text/words.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <kspshadow/private/tally.h>
@@ -63,6 +64,7 @@ int InterruptsRelease(void)
 
 _Noreturn void InterruptsObey(int number)
 {
+  Complain("interrupted by signal %d (%s); the program has been stopped", number, strsignal(number));
   (void)fflush(NULL);
   (void)signal(number, SIG_DFL);
   (void)raise(number);

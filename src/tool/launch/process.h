@@ -24,7 +24,7 @@ typedef struct {
 /* Between these two, a signal that would end us is passed on to the program. The second returns it, or 0. */
 void InterruptsHold(void);
 int  InterruptsRelease(void);
-/* Ends us by that signal, so that a calling shell stops too */
+/* Says so and ends us by that signal, so that a calling shell stops too */
 _Noreturn void InterruptsObey(int number);
 
 /* Interrupts must be held */

@@ -59,6 +59,19 @@ void MakePrintable(char text[])
   }
 }
 
+void Complain(const char format[], ...)
+{
+  char    line[1024];
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(line, sizeof(line), format, arguments);
+  va_end(arguments);
+  MakePrintable(line);
+  (void)fflush(stdout);
+  (void)fprintf(stderr, "kspshadow: %s\n", line);
+}
+
 void Append(char buffer[], size_t size, const char format[], ...)
 {
   const size_t used = strlen(buffer);

@@ -21,6 +21,9 @@ PetscBool EndsWith(const char text[], const char suffix[]); /* ignoring case */
 /* Replaces control characters by blanks, so that the text is one line and cannot steer a terminal */
 void MakePrintable(char text[]);
 
+/* One printable line on the standard error, with the name of the program */
+void Complain(const char format[], ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
+
 /* Appends to the string in a buffer, as much as fits */
 void Append(char buffer[], size_t size, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 /* Appends the word so that a shell reads it back unchanged; the second puts a blank between it and what is there */
