@@ -1,6 +1,6 @@
-"""Turns the lines that `speed`, `sequences` and `varying` print into Markdown tables or a plot.
+"""Turns the lines that `speed`, `yardstick -race`, `sequences` and `varying` print into Markdown tables or a plot.
 
-usage: report.py speed|counts|sequences|varying FILE...
+usage: report.py speed|family|counts|sequences|varying FILE...
        report.py plot-speed|plot-sequences FILE... > picture.svg
 
 Lines of the same system and preconditioner belong together, whichever file they are in. Our solvers' lines come first.
@@ -15,7 +15,7 @@ from tables import figure, print_head, print_names, print_row, print_summary
 
 FULL_GMRES = "gmres:restart=1200"
 LONG_SOLVE = 50  # products of full GMRES
-COLOURS = ["#0072b2", "#d55e00", "#009e73"]
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"]
 
 
 class Run(NamedTuple):
@@ -41,6 +41,7 @@ class Case(NamedTuple):
     unknowns: int
     pc: str
     runs: list[Run]
+    group: str  # of the family
 
     @property
     def ours(self) -> Run:
@@ -76,7 +77,7 @@ def read(paths: list[str]) -> list[Case]:
     for line in (line for path in paths for line in Path(path).read_text(errors="replace").splitlines()):
         source, unknowns, pc, solver, rival, solved, products, seconds = line.rsplit("\t", 7)
         name = Path(source).name.removeprefix("gallery:").removesuffix(".gz").removesuffix(".mtx")
-        case = cases.setdefault((source, pc), Case(name, int(unknowns), pc, []))
+        case = cases.setdefault((source, pc), Case(name, int(unknowns), pc, [], Path(source).parent.name))
         case.runs.append(Run(solver, rival == "1", solved == "1", list(map(int, products.split(","))), float(seconds)))
     return [case for case in cases.values() if not case.ours.rival]
 
@@ -101,6 +102,19 @@ def print_speed(cases: list[Case]) -> None:
         "Slower, where the rival takes under a millisecond",
         [f"{label} {speedup:.2f}" for speedup, label, seconds in slower if seconds <= 1e-3],
     )
+
+
+def print_family(cases: list[Case]) -> None:
+    """The other solvers of ours are fixed types, of which each case picks its fastest."""
+    print_head("group", "cases", "speed-up", "least", "most", "only ours", "only a built-in", "against our fixed types")
+    for group in dict.fromkeys(case.group for case in cases):
+        members = [case for case in cases if case.group == group]
+        speedups = [case.speedup for case in members if case.speedup]
+        fixed = [[ratio(run, case.ours, "seconds") for run in case.runs[1:] if not run.rival] for case in members]
+        best = [min(filter(None, ratios)) for ratios in fixed if any(ratios)]
+        spread = [figure(f(speedups) if speedups else None) for f in (geometric_mean, min, max)]
+        alone = [sum(verdict(case) == word for case in members) for word in ("only ours", "**failed**")]
+        print_row(group, len(speedups), *spread, *alone, figure(geometric_mean(best) if best else None))
 
 
 def print_counts(cases: list[Case]) -> None:
@@ -170,10 +184,11 @@ def plot_speed(paths: list[str]) -> None:
 
     picture = new_figure(7.5, 3.8)
     axes = picture.subplots()
-    for path, marker, colour in zip(paths, "os^", COLOURS):
-        raced = [case for case in read([path]) if case.speedup]
+    cases = [case for case in read(paths) if case.speedup]
+    for group, marker, colour in zip(dict.fromkeys(case.group for case in cases), "os^vD", COLOURS):
+        raced = [case for case in cases if case.group == group]
         seconds, speedups = [case.rivals[0].seconds for case in raced], [case.speedup for case in raced]
-        axes.loglog(seconds, speedups, marker, color=colour, alpha=0.7, label=Path(path).stem.rsplit("-", 1)[0])
+        axes.loglog(seconds, speedups, marker, color=colour, alpha=0.7, label=group)
     axes.axhline(1, color="black", linewidth=0.8)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_major_locator(ticker.LogLocator(base=2))
@@ -203,7 +218,13 @@ def plot_sequences(paths: list[str]) -> None:
 
 
 def main(command: str = "", *paths: str) -> None:
-    tables = {"speed": print_speed, "counts": print_counts, "sequences": print_sequences, "varying": print_varying}
+    tables = {
+        "speed": print_speed,
+        "family": print_family,
+        "counts": print_counts,
+        "sequences": print_sequences,
+        "varying": print_varying,
+    }
     plots = {"plot-speed": plot_speed, "plot-sequences": plot_sequences}
     if not paths or command not in tables | plots:
         sys.exit(__doc__)

@@ -6,7 +6,7 @@
 set -euo pipefail
 
 programs=$BUILD/bench results=$BUILD/bench/results failures=$BUILD/bench/results/failures
-read -ra parts <<<"${PARTS:-vectorwork scaling large unseen corpus counts sequences varying programs setups network papers}"
+read -ra parts <<<"${PARTS:-untuned symmetric vectorwork corpus counts sequences varying programs setups network papers}"
 read -ra rank_counts <<<"${RANKS:-1 2}"
 read -ra launcher <<<"$MPIEXEC"
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
@@ -92,6 +92,25 @@ race_gallery() {
     for problem in "${@:4}"; do race "$ranks" speed -system "gallery:$problem" -pcs "${PCS:-$3}"; done >"$results/$1-$ranks.tsv"
     report "$2 on $ranks rank(s)" speed "$results/$1-$ranks.tsv"
   done
+}
+
+# The half of the family that is kept out of tuning
+part_untuned() {
+  {
+    race 1 yardstick -race -judging -groups small,medium -to 52
+    SOLVERS=${SOLVERS:-shadow,idrs,gbicgstab} race 1 yardstick -race -judging -groups large
+    race 1 yardstick -race -judging -groups sequences,varying
+  } >"$results/untuned.tsv"
+  report "Systems kept out of tuning" family "$results/untuned.tsv"
+  plot speed "$results/untuned.tsv"
+}
+
+part_symmetric() {
+  local problem
+  for problem in oblique:m=40,wind=0 anisotropic:m=200,eps=0.3,wind=0 easy:m=50,step=5,wind=0; do
+    race 1 speed -system "gallery:$problem,rhs=random" -pcs "${PCS:-jacobi,icc,gamg}" -rival cg
+  done >"$results/symmetric.tsv"
+  report "Symmetric positive definite systems against cg" speed "$results/symmetric.tsv"
 }
 
 part_large() {
@@ -245,8 +264,6 @@ for part in "${parts[@]}"; do
   printf '\nThe part %s took %d s.\n\n' "$part" $((SECONDS - start))
 done
 
-shopt -s nullglob
-[[ ! " ${parts[*]} " =~ \ (large|unseen|corpus)\  ]] || plot speed "$results"/{large,corpus,unseen}-[1].tsv
 [[ ! -s $failures ]] || {
   printf '\nThese ended in an error, and are missing from the tables:\n\n'
   sed 's/^/- /' "$failures"

@@ -1,9 +1,10 @@
 /*
   Time to solution against the rival: the fastest of eight of PETSc's solvers that solves the system, picked with hindsight.
 
-    speed -system SOURCE -pcs none,ilu [-solvers shadow,...] [-count] [-alone]
+    speed -system SOURCE -pcs none,ilu [-solvers shadow,...] [-count] [-alone] [-rival cg]
 
-  race.h describes the lines that it prints. With -count the rivals are four of those, and unrestarted GMRES. With -alone there are none.
+  race.h describes the lines that it prints. With -count the rivals are four of those, and unrestarted GMRES. With -alone there are none,
+  and with -rival that one.
 */
 #include <race.h>
 
@@ -11,8 +12,8 @@
 
 int main(int argc, char **argv)
 {
-  char      source[PETSC_MAX_PATH_LEN] = SYSTEM_DEFAULT, *pcs[MOST_PCS];
-  PetscInt  npcs                       = MOST_PCS;
+  char      source[PETSC_MAX_PATH_LEN] = SYSTEM_DEFAULT, *pcs[MOST_PCS], rival[64] = "";
+  PetscInt  npcs  = MOST_PCS;
   PetscBool count = PETSC_FALSE, alone = PETSC_FALSE;
   System    system;
 
@@ -22,6 +23,7 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetStringArray(NULL, NULL, "-pcs", pcs, &npcs, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-count", &count, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-alone", &alone, NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-rival", rival, sizeof(rival), NULL));
   PetscCall(SystemLoad(PETSC_COMM_WORLD, source, &system));
   if (strncmp(source, "gallery:", 8) != 0) {
     Vec ones;
@@ -36,7 +38,8 @@ int main(int argc, char **argv)
     Race race = {.name = source, .pcType = pcs[i], .system = &system, .run = LapSolveOnce, .context = &system, .countOnly = count};
 
     PetscCall(RaceEnterOurs(&race, count ? KSPSHADOW "," KSPSHADOW ":product_cost=1000" : KSPSHADOW));
-    if (!alone) RaceEnterRivals(&race);
+    if (*rival) RaceEnterRival(&race, rival, NULL);
+    else if (!alone) RaceEnterRivals(&race);
     PetscCall(RaceRun(&race));
     PetscCall(PetscFree(pcs[i]));
   }
