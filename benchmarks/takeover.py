@@ -15,7 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from examples import CAVITY, EXAMPLES, FLOW, RADIATION, REACTIONS, Example
+from examples import CAVITY, EXAMPLES, FLOW, RADIATION, REACTIONS, SETUPS, Example
 from programs import Unavailable, compile_example
 from tables import figure, print_head, print_row, print_summary
 
@@ -97,7 +97,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     tool, gains = str(arguments.build.resolve() / "bin/kspshadow"), []
-    examples = {"examples": dict.fromkeys(EXAMPLES, ""), "tune": POOR_CHOICES, "dolfinx": {}}
+    examples = {"examples": dict.fromkeys(EXAMPLES + SETUPS, ""), "tune": POOR_CHOICES, "dolfinx": {}}
 
     def wanted(name: str) -> bool:
         return not arguments.only or name in arguments.only.split(",")

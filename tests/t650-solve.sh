@@ -91,6 +91,13 @@ for pc in ilu sor; do
 done
 run mpi 2 "$program" solve "$tmp/swap.mtx" -json
 is "$status $(field reason) $(grep -c 'kspshadow: \|PETSC ERROR' <<<"$err")" "1 DIVERGED_PC_FAILED 1" "also when it fails on one rank of two"
+like "$err" '-ksp_shadow_fallback' "the advice names the fallback"
+for ranks in 1 2; do
+  run mpi $ranks "$program" solve "$tmp/swap.mtx" -ksp_shadow_fallback -out "$tmp/swapped.mtx"
+  is "$status $(tail -n 4 "$tmp/swapped.mtx" | awk '{ printf "%.6f ", $1 }')[$err]" "0 1.000000 1.000000 1.000000 1.000000 []" "which solves that system on $ranks ranks"
+done
+run "$program" solve gallery:tilted:m=8 -ksp_max_it 2 -ksp_type gmres
+like "$out" '^try +-ksp_type shadow -ksp_shadow_fallback' "any other failure suggests it too"
 run mpi 3 "$program" solve gallery:blocks-pivot:n=2,eps=1 -pc_type none
 is "$status" 0 "more ranks than rows"
 

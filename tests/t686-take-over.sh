@@ -27,6 +27,8 @@ takes() {
 # three_solvers NAME COMMAND...
 three_solvers() {
   takes "$1 keeps its result" "shadow shadow preonly" -- "${@:2}" -log_view
+  like "$(row '#1')" ' preonly \+ lu.* 24 0 [1-8] shadow, keeping the PC$' "with at most a third of its factorisations"
+  is "$(awk '$1 == "MatLUFactorNum" { print $2 }' <<<"$out")" "$(row '#1' | grep -Eo '[0-9]+ shadow' | cut -d' ' -f1)" "as its own log confirms"
   like "$(row heat_)" '^heat_ bcgs \+ jacobi 24 0 1 shadow$' "the table shows what became of a solver"
   like "$(row '#2')" 'preonly \+ jacobi 24 0 1 left: it only applies' "or why it was left"
   like "$out" '^KSPSolve +72 ' "and its own log is whole"

@@ -22,6 +22,13 @@ static void ReportSolver(const Study *study, const Result *result)
   Line("solver          %s, preconditioned on the %s", result->name, result->side == PC_RIGHT ? "right" : result->side == PC_LEFT ? "left" : "two sides");
 }
 
+static void SuggestFallback(const Study *study, const Result *result)
+{
+  const PetscBool shadow = (PetscBool)(strcmp(result->solver.settings[0].value, KSPSHADOW) == 0);
+
+  if (!study->fallback) Line("try             %s-ksp_shadow_fallback, which solves again under LU after a failure", shadow ? "" : "-ksp_type shadow ");
+}
+
 void ReportColumns(const Results *results)
 {
   const Result *const first = results->result, *const end = first + results->count;
@@ -43,6 +50,7 @@ void ReportColumns(const Results *results)
   }
   Line("%s", "");
   Line("%d of %d converged, in %" PetscInt64_FMT " product%s and %.3g s", solved, results->count, sum.products, Plural(sum.products), sum.seconds);
+  if (solved < results->count) SuggestFallback(results->study, first);
 }
 
 void ReportSolve(const Study *study, const Result *result)
@@ -55,6 +63,7 @@ void ReportSolve(const Study *study, const Result *result)
   Line("true residual   %.2e of the right-hand side, for a tolerance of %g", (double)trial->relativeResidual, (double)result->rtol);
   Line("result          %s (%s)", Verdict(result), ReasonName(result));
   if (result->message[0]) Line("note            %s", result->message);
+  if (!trial->converged) SuggestFallback(study, result);
 }
 
 typedef struct {

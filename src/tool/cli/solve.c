@@ -60,6 +60,7 @@ PetscErrorCode CommandSolve(const Arguments *arguments, ExitStatus *status)
   if (out) PetscCall(OutputCheck(PETSC_COMM_WORLD, out, arguments->matrix, arguments->own[OPTION_RHS]));
   PetscCall(StudyOpen(arguments, &study));
   PetscCall(StudyCreateKSP(&study, name, &ksp));
+  PetscCall(SolverHasFallback(ksp, &study.fallback));
   PetscCall(StudyPrepare(&study));
   results.count = study.allColumns ? (int)study.rhs.columns : 1;
   PetscCall(PetscCalloc1(results.count, &results.result));

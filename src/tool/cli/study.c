@@ -79,14 +79,14 @@ PetscErrorCode StudyCreateKSP(const Study *study, const char name[], KSP *ksp)
 
 static PetscErrorCode AdviseOnPC(const Study *study)
 {
-  const char *type = study->pcType;
+  const char *type = study->pcType, *more = study->arguments->command == COMMAND_SOLVE ? ", or shadow with -ksp_shadow_fallback" : "";
 
   PetscFunctionBeginUser;
-  if (strcmp(type, PCILU) == 0) Warn("the preconditioner ilu met a zero pivot; try -pc_factor_shift_type nonzero, -pc_type jacobi or -pc_type none");
+  if (strcmp(type, PCILU) == 0) Warn("the preconditioner ilu met a zero pivot; try -pc_factor_shift_type nonzero, -pc_type jacobi or -pc_type none%s", more);
   else if (strcmp(type, PCBJACOBI) == 0 || strcmp(type, PCASM) == 0)
-    Warn("the preconditioner %s failed on a block; try -sub_pc_factor_shift_type nonzero or -pc_type none", type);
-  else if (strcmp(type, PCLU) == 0) Warn("the preconditioner lu met a zero pivot; try -pc_factor_nonzeros_along_diagonal or -pc_type none");
-  else Warn("the preconditioner %s failed on this matrix; try -pc_type jacobi or -pc_type none", type);
+    Warn("the preconditioner %s failed on a block; try -sub_pc_factor_shift_type nonzero or -pc_type none%s", type, more);
+  else if (strcmp(type, PCLU) == 0) Warn("the preconditioner lu met a zero pivot; try -pc_factor_nonzeros_along_diagonal or -pc_type none%s", more);
+  else Warn("the preconditioner %s failed on this matrix; try -pc_type jacobi or -pc_type none%s", type, more);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,6 +100,7 @@ PetscErrorCode StudyPrepare(Study *study)
              "PETSc's %s runs on one rank only; use -pc_type bjacobi -sub_pc_type %s", study->pcType, study->pcType);
   PetscCall(error);
   PetscCall(SpellingCheckOptions(study->arguments, study->pc, PETSC_FALSE));
+  if (study->fallback) study->pcFailed = PETSC_FALSE;
   if (study->pcFailed) PetscCall(AdviseOnPC(study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

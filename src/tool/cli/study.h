@@ -13,6 +13,7 @@ typedef struct {
   PC               pc;
   Solver           pcSettings;
   char             pcType[64];
+  PetscBool        fallback; /* the solver of solve has one, so a failed preconditioner is not the end */
   PetscBool        pcFailed;
   PetscLogDouble   setupSeconds;
   PetscMPIInt      ranks;

@@ -15,6 +15,14 @@ PetscErrorCode SolverIsOurs(KSP ksp, PetscBool *ours)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SolverHasFallback(KSP ksp, PetscBool *fallback)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPSHADOW, fallback));
+  if (*fallback) PetscCall(KSPShadowGetFallback(ksp, fallback));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscBool SolverHasOwnNorm(KSP ksp)
 {
   return (PetscBool)(ksp->pc_side_set == PC_SIDE_DEFAULT && ksp->normtype_set == KSP_NORM_DEFAULT);

@@ -24,6 +24,8 @@ PetscErrorCode SolverParse(MPI_Comm comm, const char name[], Solver *solver);
 PetscErrorCode PreconditionerParse(MPI_Comm comm, const char name[], Solver *pc);
 /* Whether the KSP's type belongs to the suite */
 PetscErrorCode SolverIsOurs(KSP ksp, PetscBool *ours);
+/* Whether it is shadow with a second preconditioner, and so can solve when the first has failed */
+PetscErrorCode SolverHasFallback(KSP ksp, PetscBool *fallback);
 /* Whether neither its side nor its norm has been chosen */
 PetscBool SolverHasOwnNorm(KSP ksp);
 

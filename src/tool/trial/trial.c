@@ -200,8 +200,9 @@ static PetscErrorCode Solve(const System *system, KSP ksp, Vec x, const TrialWat
 
 PetscErrorCode TrialRun(const System *system, KSP ksp, Vec x, const TrialWatcher *watcher, Trial *trial)
 {
-  Vec own = NULL;
-  PC  pc;
+  PetscBool fallback;
+  Vec       own = NULL;
+  PC        pc;
 
   PetscFunctionBeginUser;
   *trial = (Trial){.reason = KSP_DIVERGED_PC_FAILED, .relativeResidual = 1};
@@ -212,6 +213,8 @@ PetscErrorCode TrialRun(const System *system, KSP ksp, Vec x, const TrialWatcher
   PetscCall(VecZeroEntries(x));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(TrialSetUpPC(system, pc, &trial->pcFailed, &trial->setupSeconds));
+  PetscCall(SolverHasFallback(ksp, &fallback));
+  if (fallback) trial->pcFailed = PETSC_FALSE;
   if (!trial->pcFailed) PetscCall(Solve(system, ksp, x, watcher, trial));
   PetscCall(VecDestroy(&own));
   PetscFunctionReturn(PETSC_SUCCESS);

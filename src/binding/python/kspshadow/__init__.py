@@ -21,22 +21,33 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from . import _petsc4py, _plugin
 
 if TYPE_CHECKING:
-    from petsc4py.PETSc import KSP
+    from petsc4py.PETSc import KSP, PC
 
 __all__ = [
     "Choice",
     "Diagnosis",
     "choice",
     "diagnosis",
+    "fallback",
+    "fallback_pc",
     "forget",
+    "keep_pc",
     "plugin_path",
     "products",
     "restarts",
+    "set_fallback",
+    "set_keep_pc",
+    "set_setup_cost",
+    "setup_cost",
     "take_over",
     "true_residual_norm",
     "types",
     "work_vectors",
 ]
+
+
+_SHADOW = ("shadow",)
+_DECIDE = -1
 
 
 class Diagnosis(NamedTuple):
@@ -96,6 +107,12 @@ def _count(function: str, ksp: KSP) -> int:
     return int(count.value)
 
 
+def _flag(function: str, ksp: KSP) -> bool:
+    flag = ctypes.c_int(0)  # PetscBool is an enum or a bool, and this has room for either
+    _call(function, _handle(ksp, _SHADOW), ctypes.byref(flag))
+    return bool(flag.value)
+
+
 def plugin_path() -> Path:
     """Returns the library's file, for the option -dll_append of a program that is not in Python."""
     return _plugin.path()
@@ -141,13 +158,57 @@ def work_vectors(ksp: KSP) -> int:
 def choice(ksp: KSP) -> Choice:
     """Returns what the type `shadow` chose in the last solve."""
     s, ell = _new(_petsc().IntType), _new(_petsc().IntType)
-    _call("KSPShadowGetChoice", _handle(ksp, ("shadow",)), ctypes.byref(s), ctypes.byref(ell))
+    _call("KSPShadowGetChoice", _handle(ksp, _SHADOW), ctypes.byref(s), ctypes.byref(ell))
     return Choice(s.value, ell.value)
 
 
 def forget(ksp: KSP) -> None:
     """Drops all that earlier solves have left, so that the next is that of a new KSP. Collective."""
     _call("KSPShadowForget", _handle(ksp, types()))
+
+
+def set_keep_pc(ksp: KSP, keep: bool = True) -> None:
+    """Sets whether `shadow` goes on with the old preconditioner when the matrix changes, while that pays."""
+    _call("KSPShadowSetKeepPC", _handle(ksp, _SHADOW), bool(keep))
+
+
+def keep_pc(ksp: KSP) -> bool:
+    """Returns the value of set_keep_pc()."""
+    return _flag("KSPShadowGetKeepPC", ksp)
+
+
+def set_setup_cost(ksp: KSP, products: float | None) -> None:
+    """Sets what a set-up of the preconditioner costs. With None, `shadow` estimates it."""
+    cost = _new(_petsc().RealType, _DECIDE if products is None else products)
+    _call("KSPShadowSetSetupCost", _handle(ksp, _SHADOW), cost)
+
+
+def setup_cost(ksp: KSP) -> float | None:
+    """Returns the value of set_setup_cost()."""
+    cost = _new(_petsc().RealType)
+    _call("KSPShadowGetSetupCost", _handle(ksp, _SHADOW), ctypes.byref(cost))
+    return None if cost.value == _DECIDE else float(cost.value)
+
+
+def set_fallback(ksp: KSP, use: bool = True) -> None:
+    """Sets whether `shadow` solves again with a second preconditioner after a failure."""
+    _call("KSPShadowSetFallback", _handle(ksp, _SHADOW), bool(use))
+
+
+def fallback(ksp: KSP) -> bool:
+    """Returns the value of set_fallback()."""
+    return _flag("KSPShadowGetFallback", ksp)
+
+
+def fallback_pc(ksp: KSP) -> PC:
+    """Returns that second preconditioner, which is LU unless you change it. Collective."""
+    handle, pc, key = _handle(ksp, _SHADOW), ctypes.c_void_p(), "kspshadow_fallback_pc"
+    _call("KSPShadowGetFallbackPC", handle, ctypes.byref(pc))
+    # petsc4py wraps no bare pointer, but it does wrap what is composed with an object
+    _call("PetscObjectCompose", handle, key.encode(), pc)
+    wrapped = ksp.query(key)
+    ksp.compose(key, None)
+    return wrapped
 
 
 def take_over(
