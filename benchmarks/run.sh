@@ -214,6 +214,13 @@ part_programs() {
   "$python" benchmarks/programs.py "$BUILD" --only "${PROGRAMS:-}" ${REPEATS:+--repeats "$REPEATS"} ${SOLVERS:+--solvers "$SOLVERS"} ${ALONE:+--alone}
 }
 
+part_takeover() {
+  printf '## Whole programs under run -all\n\n'
+  "$python" benchmarks/takeover.py "$BUILD" examples --only "${PROGRAMS:-}" ${REPEATS:+--repeats "$REPEATS"}
+  printf '\n## Poor choices under tune\n\n'
+  "$python" benchmarks/takeover.py "$BUILD" tune --only "${PROGRAMS:-}" ${REPEATS:+--repeats "$REPEATS"}
+}
+
 part_setups() {
   local ranks
   for ranks in "${rank_counts[@]}"; do
