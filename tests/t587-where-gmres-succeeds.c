@@ -1,6 +1,6 @@
 /* Inner solves, changes that PETSc does not announce, blocks of right-hand sides, and solves that go on from an exact answer */
 /* ranks: 1 2 */
-#include <petsc/private/petscimpl.h>
+#include <petsc/private/vecimpl.h>
 #include "model.h"
 #include "probe.h"
 
@@ -236,6 +236,49 @@ static PetscErrorCode CheckPipelineUnderLU(const char type[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A nest that, like SLEPc's composite vectors, gives no array, and neither do its copies */
+static PetscErrorCode (*duplicateNest)(Vec, Vec *);
+
+static PetscErrorCode DuplicateHidden(Vec v, Vec *copy)
+{
+  PetscFunctionBeginUser;
+  PetscCall(duplicateNest(v, copy));
+  (*copy)->ops->getarray  = NULL;
+  (*copy)->ops->duplicate = DuplicateHidden;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckHiddenEntries(const Solver *solver)
+{
+  KSPConvergedReason reason;
+  PetscReal          error;
+  Small              system;
+  KSP                ksp;
+  Mat                nest;
+  Vec                b, x, u;
+
+  PetscFunctionBeginUser;
+  PetscCall(ModelCreate((Model){.m = 16, .dimensions = 2, .wind = 0.1}, &system));
+  PetscCall(MatCreateNest(PETSC_COMM_WORLD, 1, NULL, 1, NULL, &system.A, &nest));
+  PetscCall(VecCreateNest(PETSC_COMM_WORLD, 1, NULL, &system.b, &b));
+  PetscCall(VecCreateNest(PETSC_COMM_WORLD, 1, NULL, &system.u, &u));
+  duplicateNest = b->ops->duplicate;
+  PetscCall(DuplicateHidden(b, &x));
+  PetscCall(CreateSolver(nest, solver->name, "-ksp_rtol 1e-20", &ksp));
+  PetscCall(KSPSolve(ksp, b, x));
+  PetscCall(KSPGetConvergedReason(ksp, &reason));
+  PetscCall(VecAXPY(x, -1, u));
+  PetscCall(VecNorm(x, NORM_INFINITY, &error));
+  Expect(reason > 0 && error < 1e-10, "%s on vectors that hide their entries: %s, error %g", solver->name, KSPConvergedReasons[reason], (double)error);
+  PetscCall(KSPDestroy(&ksp));
+  PetscCall(VecDestroy(&b));
+  PetscCall(VecDestroy(&x));
+  PetscCall(VecDestroy(&u));
+  PetscCall(MatDestroy(&nest));
+  PetscCall(SmallDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckAdvice(void)
 {
   const char *advice;
@@ -271,6 +314,7 @@ static PetscErrorCode Checks(void)
   PetscCall(ForEachType(CheckRunningOn));
   PetscCall(CheckPipelineUnderLU(KSPSHADOW));
   PetscCall(CheckPipelineUnderLU(KSPSHADOW_IDRS));
+  PetscCall(ForEachType(CheckHiddenEntries));
   PetscCall(CheckAdvice());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

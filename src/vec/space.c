@@ -1,3 +1,4 @@
+#include <petsc/private/vecimpl.h>
 #include <kspshadow/private/space.h>
 
 /* In bytes. Columns up to this size stay in cache as scalars, and without AVX-512 are then read faster than they are unpacked. */
@@ -91,6 +92,30 @@ static void DrawScalars(const Space *space, PetscInt column, PetscInt first, Pet
   }
 }
 
+/* SLEPc's composite vectors do not */
+static PetscBool ShowsEntries(Vec v)
+{
+  return (PetscBool)(v->petscnative || v->ops->getarray);
+}
+
+/* For such a vector, with PETSc's generator, whose numbers depend on the ranks */
+static PetscErrorCode DrawUnseen(uint64_t key, Vec v)
+{
+  PetscRandom random;
+  PetscInt    first;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetOwnershipRange(v, &first, NULL));
+  PetscCall(PetscRandomCreate(PetscObjectComm((PetscObject)v), &random));
+  PetscCall(PetscRandomSetType(random, PETSCRANDER48));
+  PetscCall(PetscRandomSetInterval(random, -1, 1));
+  PetscCall(PetscRandomSetSeed(random, (unsigned long)(Hash(key, (uint64_t)first) >> 32)));
+  PetscCall(PetscRandomSeed(random));
+  PetscCall(VecSetRandom(v, random));
+  PetscCall(PetscRandomDestroy(&random));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Writes a random column into v */
 PetscErrorCode SpaceGetColumn(const Space *space, PetscInt column, Vec v)
 {
@@ -98,6 +123,7 @@ PetscErrorCode SpaceGetColumn(const Space *space, PetscInt column, Vec v)
   PetscInt     first, end;
 
   PetscFunctionBegin;
+  if (!ShowsEntries(v)) PetscFunctionReturn(DrawUnseen(Hash(space->key, (uint64_t)column), v));
   PetscCall(VecGetOwnershipRange(v, &first, &end));
   PetscCall(VecGetArray(v, &array));
   DrawScalars(space, column, first, end, array);
@@ -167,7 +193,7 @@ PetscErrorCode SpaceReset(Space *space)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Multiplies each entry by a random sign */
+/* Multiplies each entry by a random sign, or by a random factor between -1 and 1 if the entries are not shown */
 PetscErrorCode VecFlipSigns(Vec v, PetscInt seed)
 {
   const uint64_t key = Hash(1, (uint64_t)seed);
@@ -175,6 +201,14 @@ PetscErrorCode VecFlipSigns(Vec v, PetscInt seed)
   PetscInt       first, end;
 
   PetscFunctionBegin;
+  if (!ShowsEntries(v)) {
+    Vec factors;
+
+    PetscCall(VecDuplicate(v, &factors));
+    PetscCall(DrawUnseen(key, factors));
+    PetscCall(VecPointwiseMult(v, v, factors));
+    PetscFunctionReturn(VecDestroy(&factors));
+  }
   PetscCall(VecGetOwnershipRange(v, &first, &end));
   PetscCall(VecGetArray(v, &array));
   for (PetscInt row = first; row < end; row++)
