@@ -100,6 +100,8 @@ static PetscErrorCode CheckCounts(void)
          OF(cheap));
   PetscCall(Run("-ksp_shadow_setup_cost 1", Slowly, ARRIVE_SET_OPERATORS, 6, &course));
   Expect(course.solved == 6 && course.factorisations == 6, "one that costs a product is never saved: " COURSE, OF(course));
+  PetscCall(Run("-ksp_shadow_keep_pc 0 -ksp_shadow_setup_cost 1000", Slowly, ARRIVE_IN_PLACE, 6, &course));
+  Expect(course.solved == 6 && course.factorisations == 6, "nor is any with the option off: " COURSE, OF(course));
   PetscCall(Run("", Never, ARRIVE_SET_OPERATORS, 20, &course));
   Expect(course.solved == 20 && course.factorisations == 1, "the same values 20 times: " COURSE, OF(course));
   PetscCall(Run("", NULL, ARRIVE_IN_PLACE, 20, &course));
@@ -135,6 +137,62 @@ static PetscErrorCode CheckPhases(void)
   PetscCall(Follow(&drift, Slowly, ARRIVE_SET_OPERATORS, 1, 3, &course));
   Expect(course.solved == 2 && course.factorisations == 0, "it keeps the factor that another type has left: " COURSE, OF(course));
   PetscCall(DriftDestroy(&drift));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A sweep with one right-hand side, in 3-D, where the factor is far dearer than the matrix */
+static PetscErrorCode SweepRoom(const char options[], PetscInt *applications, PetscInt *solved)
+{
+  Drift    drift = {.model = {.m = 12, .dimensions = 3, .shift = -0.3}};
+  Outcome  outcome;
+  PetscInt before;
+
+  PetscFunctionBeginUser;
+  *solved = 0;
+  PetscCall(DriftCreate(&drift, PETSC_FALSE, options));
+  PetscCall(ModelSetPointSource(drift.system.b, 200));
+  PetscCall(CountEvent("MatSolve", &before));
+  for (int step = 0; step < 20; step++) {
+    drift.model.shift -= 0.005;
+    PetscCall(DriftChange(&drift, ARRIVE_SET_OPERATORS));
+    PetscCall(SolveWith(drift.ksp, &drift.system, &outcome));
+    *solved += Claimed(&outcome) && outcome.residual <= DRIFT_TOLERANCE;
+  }
+  PetscCall(CountEvent("MatSolve", applications));
+  *applications -= before;
+  PetscCall(DriftDestroy(&drift));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Unrelated right-hand sides, after a change of the matrix that has a low rank */
+static PetscErrorCode Outliers(const char options[], PetscInt *applications, PetscInt *solved)
+{
+  Drift  drift;
+  Course course;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateLU(&drift, options));
+  PetscCall(Follow(&drift, NULL, ARRIVE_IN_PLACE, 0, 1, &course));
+  drift.model.shift = -0.025;
+  PetscCall(Follow(&drift, Slowly, ARRIVE_IN_PLACE, 1, 13, &course));
+  *applications = course.applications;
+  *solved       = course.solved;
+  PetscCall(DriftDestroy(&drift));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckMemory(void)
+{
+  PetscInt with, without, solved[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(SweepRoom("-pc_type redundant -redundant_pc_factor_mat_ordering_type natural", &with, &solved[0]));
+  PetscCall(SweepRoom("-pc_type redundant -redundant_pc_factor_mat_ordering_type natural -ksp_shadow_recycle 0", &without, &solved[1]));
+  Expect(solved[0] == 20 && solved[1] == 20 && 2 * with < without, "earlier solutions cut a sweep from %d applications to %d", (int)without, (int)with);
+  PetscCall(Outliers("-ksp_shadow_setup_cost 1e4", &with, &solved[0]));
+  PetscCall(Outliers("-ksp_shadow_setup_cost 1e4 -ksp_shadow_recycle 0", &without, &solved[1]));
+  Expect(solved[0] == 12 && solved[1] == 12 && 10 * with < 9 * without, "deflation cuts the applications of an old factor from %d to %d; %d and %d solved",
+         (int)without, (int)with, (int)solved[1], (int)solved[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -271,6 +329,7 @@ static PetscErrorCode Checks(void)
   PetscCall(CheckCounts());
   PetscCall(CheckPhases());
   PetscCall(CheckRebuildWithinSolve());
+  PetscCall(CheckMemory());
   PetscCall(CheckViews());
   PetscCall(CheckProgramsWishes());
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -42,6 +42,12 @@ for ranks in 1 2; do
   unlike "$out" '^\[ *[0-9]+\] *[0-9]+ bytes' "sequence leaks nothing"
 done
 
+run mpi 1 "$tmp/sweep"
+direct=$(field 'mean response')
+run mpi 1 "$tmp/sweep" -dll_append "$(package --variable=plugin)" -ksp_type shadow -ksp_shadow_keep_pc -ksp_view
+like "$(field 'mean response')" "^${direct:0:7}[0-9]e" "sweep gives the response of a direct solver, $direct, with kept factors"
+like "$out" ' [1-8] set-ups made and 3[0-9] saved' "and needs at most 8 for 40 frequencies"
+
 # The errors of these two are the discretisation's
 solves newton 4e-3 2 "$tmp/newton"
 solves "matrix-free newton" 4e-3 1 "$tmp/newton" -snes_mf_operator

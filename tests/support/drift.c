@@ -21,7 +21,7 @@ static PetscErrorCode Fill(const Drift *drift, Mat A)
   PetscCall(MatGetOwnershipRange(A, &first, &end));
   if (drift->scramble) {
     PetscCall(ModelSetRandom(fresh.x, drift->scramble));
-    PetscCall(VecShift(fresh.x, 1.1));
+    PetscCall(VecShift(fresh.x, 1.01));
     PetscCall(MatDiagonalScale(fresh.A, NULL, fresh.x));
   }
   if (drift->singular) PetscCall(MatSetOption(fresh.A, MAT_KEEP_NONZERO_PATTERN, PETSC_TRUE));

@@ -67,7 +67,7 @@
 
 /* The cost of a set-up, fitted to timings. It errs low, since too many set-ups cost less than too few. */
 #define FACTOR_SET_UP  2   /* applications, for one of PETSc's factorisations with no fill */
-#define FILL_SET_UP    0.5 /* more for each entry of fill in a row */
+#define FILL_SET_UP    0.7 /* more for each entry of fill in a row */
 #define MUMPS_SET_UP   4   /* applications */
 #define MUMPS_FLOPS    50  /* of the factorisation, for each entry of the factors, that take as long as one more */
 #define PACKAGE_SET_UP 15  /* applications, for the factorisations of other libraries */
@@ -82,6 +82,7 @@
 #define LEAST_WASTE 2   /* products that an old one takes beyond a fresh one; a set-up that costs no more is never saved */
 #define TRIAL_WASTE 0.2 /* set-ups that a solve may waste before its rate is judged; and the least share of the solves that a set-up must cost */
 #define SPEED_UP    1.3 /* factor by which the rest of a solve must then look dearer than a set-up */
+#define MOST_SPANNED 16 /* earlier solutions that the opening minimises over; under half as many do not pay */
 #define MOST_WASTE  5   /* set-ups that an old one may waste in all */
 
 /* Storage, in vectors */

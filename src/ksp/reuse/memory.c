@@ -34,6 +34,12 @@ const Shelf *MemoryShelf(const Memory *memory, Kept kind)
   return &memory->stores[kind].shelf;
 }
 
+/* For the opening to start from */
+const Shelf *MemoryPairs(const Memory *memory)
+{
+  return MemoryShelf(memory, memory->use.spanned && memory->engine->runs == 1 ? KEPT_SOLUTIONS : KEPT_PAIRS);
+}
+
 /* Of pairs or columns. A shelf of columns has one more vector, to check them by. */
 PetscInt MemoryCount(const Memory *memory, Kept kind)
 {

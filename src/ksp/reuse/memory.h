@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
   PetscInt  solutions;      /* earlier ones that x started from */
   PetscReal gain;           /* the factor by which they lowered the residual */
+  PetscInt  spanned;        /* earlier ones that the opening minimises over instead */
   Kept      aid;            /* or KEPT_KINDS */
   PetscInt  aidSize;        /* in columns or pairs */
   PetscReal price;          /* of a product with the aid, as a ratio to one without */

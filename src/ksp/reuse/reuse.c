@@ -86,6 +86,7 @@ PetscErrorCode ReuseView(const Memory *memory, PetscViewer viewer)
   if (use->solutions)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " earlier solutions, which lowered the residual %.3g times\n", use->solutions,
                                      (double)use->gain));
+  if (use->spanned) PetscCall(PetscViewerASCIIPrintf(viewer, "  minimised over %" PetscInt_FMT " earlier solutions\n", use->spanned));
   if (use->aid < AIDS)
     PetscCall(
         PetscViewerASCIIPrintf(viewer, "  used %" PetscInt_FMT " %s%s\n", use->aidSize, kinds[use->aid]->name, use->abandoned ? ", and gave them up" : ""));

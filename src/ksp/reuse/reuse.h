@@ -41,6 +41,7 @@ PetscReal      MemoryExpectedProducts(const Memory *);
 PetscBool      MemoryWants(const Memory *, Kept);
 PetscBool      MemoryIsControl(const Memory *, Kept);
 const Shelf   *MemoryShelf(const Memory *, Kept);
+const Shelf   *MemoryPairs(const Memory *);
 PetscInt       MemoryCount(const Memory *, Kept);
 PetscErrorCode MemoryLimit(Memory *, Kept, PetscInt most);
 

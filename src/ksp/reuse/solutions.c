@@ -1,11 +1,14 @@
-/* The combination of earlier solutions that leaves the least residual (Fischer, 1998) */
+/*
+  Earlier solutions. A solve starts from the combination that leaves the least residual (Fischer, 1998). Under an old preconditioner that is
+  far dearer than A, they are instead multiplied by the new A, and the opening minimises over their span at each step (de Sturler, 1996).
+*/
 #include "memory.h"
 
 typedef struct {
-  PetscScalar gram[MOST_PAIRS][MOST_PAIRS]; /* entry [i][j], i <= j, is C_i^H C_j; row 0 is measured when it is needed */
-  PetscBool   owed;                         /* the first C is still to be formed, since its solve was not verified */
-  PetscInt    toKeep;                       /* the most to hold after this solve */
-  PetscInt    idle;                         /* solves since a guess was of use */
+  PetscScalar gram[MOST_SPANNED][MOST_SPANNED]; /* entry [i][j], i <= j, is C_i^H C_j; row 0 is measured when it is needed */
+  PetscBool   owed;                             /* the first C is still to be formed, since its solve was not verified */
+  PetscInt    toKeep;                           /* the most to hold after this solve */
+  PetscInt    idle;                             /* solves since a guess was of use */
 } Guess;
 
 /* Puts x and A x = b - r first, in the vectors of the last pair. r may be NULL. Find() must come between two calls. */
@@ -32,7 +35,7 @@ static PetscErrorCode Record(Guess *guess, Shelf *shelf, Sweep *sweep, Vec x, Ve
 static PetscErrorCode Find(Guess *guess, const Shelf *shelf, Sweep *sweep, Vec r, PetscScalar c[], PetscReal *share)
 {
   const PetscInt n = shelf->count;
-  PetscScalar    R[MOST_PAIRS * MOST_PAIRS];
+  PetscScalar    R[MOST_SPANNED * MOST_SPANNED];
   PetscReal      norm, left = 1;
 
   PetscFunctionBegin;
@@ -44,17 +47,95 @@ static PetscErrorCode Find(Guess *guess, const Shelf *shelf, Sweep *sweep, Vec r
   if (n < 1 || sweep->nonfinite || norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
   for (PetscInt j = 0; j < n; j++) {
-    PetscScalar *const column = R + j * MOST_PAIRS;
+    PetscScalar *const column = R + j * MOST_SPANNED;
 
     for (PetscInt i = 0; i <= j; i++) column[i] = guess->gram[i][j];
-    ExtendCholesky(R, MOST_PAIRS, j, RANK_TOLERANCE * PetscRealPart(column[j]));
+    ExtendCholesky(R, MOST_SPANNED, j, RANK_TOLERANCE * PetscRealPart(column[j]));
     for (PetscInt i = 0; i < j; i++) c[j] -= PetscConj(column[i]) * c[i];
     c[j] = column[j] != (PetscScalar)0 ? c[j] / column[j] : 0;
     left -= AbsSquared(c[j] / norm);
   }
-  SolveTriangle(R, MOST_PAIRS, n, c);
+  SolveTriangle(R, MOST_SPANNED, n, c);
   *share = PetscSqrtReal(PetscMax(left, PETSC_MACHINE_EPSILON));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the C of pair j orthonormal to those before, unless nothing is left of it. Twice is enough. */
+static PetscErrorCode Orthonormalise(const Shelf *shelf, Sweep *sweep, PetscInt j, PetscBool *independent)
+{
+  const Vec   u = shelf->U[j], c = shelf->C[j];
+  PetscScalar dots[MOST_SPANNED];
+  PetscReal   norms[2];
+
+  PetscFunctionBegin;
+  *independent = PETSC_FALSE;
+  for (int pass = 0; pass < 2 && !*independent; pass++) {
+    PetscReal left = 1;
+
+    for (PetscInt i = 0; i < j; i++) PetscCall(SweepDot(sweep, shelf->C[i], c, &dots[i]));
+    PetscCall(SweepNorm(sweep, c, &norms[pass]));
+    PetscCall(SweepReduce(sweep));
+    if (sweep->nonfinite || !(norms[pass] > RANK_TOLERANCE * norms[0])) break;
+    for (PetscInt i = 0; i < j; i++) left -= AbsSquared(dots[i] / norms[pass]);
+    *independent = (PetscBool)(2 * left > 1);
+
+    const PetscReal scale = *independent ? 1 / (norms[pass] * PetscSqrtReal(left)) : 1;
+
+    PetscCall(SweepSet(sweep, c, {scale, c}));
+    PetscCall(SweepExtend(sweep, -scale, j, dots, shelf->C));
+    PetscCall(SweepSet(sweep, u, {scale, u}));
+    PetscCall(SweepExtend(sweep, -scale, j, dots, shelf->U));
+  }
+  if (sweep->nonfinite) SweepDiscard(sweep);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes them pairs for the opening: C = A U is orthonormal. The first k still span the k newest solutions. */
+static PetscErrorCode Span(Memory *memory)
+{
+  Store *const store = &memory->stores[KEPT_SOLUTIONS];
+  Guess *const guess = store->data;
+  Shelf *const shelf = &store->shelf;
+  Sweep *const sweep = memory->op->sweep;
+  PetscInt     n     = 0;
+
+  PetscFunctionBegin;
+  PetscCall(SweepRun(sweep));
+  for (PetscInt j = 0; j < shelf->count; j++) PetscCall(OperatorApplyMatrix(memory->op, shelf->U[j], shelf->C[j]));
+  for (PetscInt j = 0; j < shelf->count; j++) {
+    const Vec u = shelf->U[j], c = shelf->C[j];
+    PetscBool independent;
+
+    shelf->U[j] = shelf->U[n];
+    shelf->C[j] = shelf->C[n];
+    shelf->U[n] = u;
+    shelf->C[n] = c;
+    PetscCall(Orthonormalise(shelf, sweep, n, &independent));
+    for (PetscInt i = 0; i <= n; i++) guess->gram[i][n] = i == n ? 1 : 0;
+    if (independent) n++;
+  }
+  PetscCall(SweepRun(sweep));
+  PetscCall(MemoryShelve(memory, KEPT_SOLUTIONS, n));
+  OperatorKeepScale(memory->op);
+  store->probation           = (Probation){0};
+  guess->idle                = 0;
+  memory->use.spanned        = n;
+  memory->use.productsBefore = memory->op->products;
+  PetscCall(PetscInfo(memory->op->ksp, "Minimising over %" PetscInt_FMT " earlier solutions\n", n));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* As many as can be spanned for the cost of one application of M, or 0 if that is too few, or if the solve is not one for it */
+static PetscInt MostToSpan(const Memory *memory)
+{
+  const Engine   *engine = memory->engine;
+  const Operator *op     = memory->op;
+  PetscInt        n      = PetscMin((engine->pool.budget.total - engine->pool.budget.frame) / 4, MOST_SPANNED);
+
+  if (!engine->settings->keepPC || !op->right || op->projected || op->differenced || op->cost.mayVary || op->ksp->calc_sings) return 0;
+  if (RunIsPipelined(&engine->run) || !engine->settings->maxRestarts || engine->settings->flexible == KSP_SHADOW_FLEXIBLE_TRUE) return 0;
+  while ((PetscReal)n * (op->cost.matrix + (PetscReal)n) > op->cost.pc) n--;
+  return 2 * n >= MOST_SPANNED ? n : 0;
 }
 
 /* Starts from the best combination if that looks worth a product, and has at most site.size kept. They rest if they are long idle. */
@@ -65,10 +146,13 @@ static PetscErrorCode Apply(Memory *memory, Site site)
   Guess *const    guess  = store->data;
   const Shelf    *shelf  = &store->shelf;
   const PetscReal before = engine->residual.norms.own;
-  PetscScalar     c[MOST_PAIRS];
+  PetscScalar     c[MOST_SPANNED];
   PetscReal       share = 1, after = before;
 
   PetscFunctionBegin;
+  guess->toKeep = MostToSpan(memory);
+  if (guess->toKeep && memory->old) PetscFunctionReturn(Span(memory));
+  guess->toKeep = PetscMax(guess->toKeep, site.size);
   if (shelf->count && guess->owed) PetscCall(OperatorApplyMatrix(memory->op, shelf->U[0], shelf->C[0]));
   if (shelf->count) PetscCall(Find(guess, shelf, &engine->sweep, engine->residual.plain, c, &share));
   if (engine->sweep.nonfinite) SweepDiscard(&engine->sweep);
@@ -81,7 +165,6 @@ static PetscErrorCode Apply(Memory *memory, Site site)
     after = PetscMax(engine->residual.norms.own, PETSC_MACHINE_EPSILON * before);
     PetscCall(PetscInfo(memory->op->ksp, "%" PetscInt_FMT " earlier solutions lower the residual %.3g times\n", shelf->count, (double)(before / after)));
   }
-  guess->toKeep              = site.size;
   memory->use.gain           = before / after;
   memory->use.solutions      = memory->use.gain > 1 ? shelf->count : 0;
   memory->use.productsBefore = memory->op->products;

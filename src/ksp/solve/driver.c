@@ -279,7 +279,8 @@ static PetscErrorCode SolveToTheEnd(Solve *solve, AttemptPlan attempt)
   }
   /* The next attempt will tell whether anything but the age of M is at fault */
   if (attempt.old && ksp->reason < 0) PetscFunctionReturn(Salvage(solve));
-  if (!attempt.old && engine->progress.shortfall > BLIND && ksp->reason > 0) PetscCall(MayGoLeft(solve, &solve->blind));
+  /* Under a kept preconditioner solves are short, and the left would cost them more applications than aiming lower does */
+  if (!engine->settings->keepPC && engine->progress.shortfall > BLIND && ksp->reason > 0) PetscCall(MayGoLeft(solve, &solve->blind));
   if (engine->runs && !attempt.old) engine->leftKind = solve->blind && ksp->reason > 0 ? engine->op.changes.versions.kinds : 0;
   PetscCall(DoubtSuccess(solve));
   if (ksp->reason < 0 || engine->stop.verdict) PetscCall(Salvage(solve));

@@ -35,7 +35,7 @@ static PetscErrorCode Images(KSP_Shadow *shadow, Phase *next)
 
   PetscFunctionBegin;
   shadow->steps = 0;
-  RunCall(run, OpeningStart(o, run, MemoryShelf(run->memory, KEPT_PAIRS)));
+  RunCall(run, OpeningStart(o, run, MemoryPairs(run->memory)));
   do RunCall(run, Step(shadow));
   while (ShadowKeepsImages(shadow));
   RunCall(run, RunCheckVariation(run, o->steps - o->first, o->V + o->first, o->Z + o->first, &shadow->flexible));

@@ -22,7 +22,7 @@ static PetscErrorCode PlanDeflation(KSP_Shadow *shadow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The last solve was a long one of the flexible mode, which has no use for the other aids */
+/* An opening that starts from pairs, those of the flexible mode or earlier solutions, has no use for the other aids */
 static PetscErrorCode PlanPairs(Memory *memory)
 {
   const Site site = {.price = 1};
@@ -47,7 +47,7 @@ PetscErrorCode RecyclingBegin(KSP_Shadow *shadow)
   shadow->intent = (Intent){0};
   if (!MemoryIsOn(memory)) PetscFunctionReturn(PETSC_SUCCESS);
   RunCall(run, ReuseApply(memory, KEPT_SOLUTIONS, (Site){.size = BudgetPairs(BudgetOf(run))}));
-  if (MemoryCount(memory, KEPT_PAIRS)) PetscFunctionReturn(PlanPairs(memory));
+  if (MemoryPairs(memory)->count) PetscFunctionReturn(PlanPairs(memory));
   RunCall(run, ReuseOffer(memory, KEPT_COLUMNS, (Site){.cycle = &shadow->cycle}, &offer));
   shadow->intent.columns =
       (PetscBool)(offer && !MemoryIsControl(memory, KEPT_COLUMNS) && !RunStatus(run).wantsSpectrum && BudgetRoomToKeep(BudgetOf(run), 2, 1) >= 2);
