@@ -10,12 +10,15 @@
 static const char plainTypes[] = " gmres fgmres lgmres dgmres pgmres pipefgmres gcr pipegcr cg groppcg pipecg pipecgrr pipelcg pipeprcg pipecg2 fcg pipefcg cr"
                                  " pipecr minres symmlq bcgs ibcgs fbcgs fbcgsr pipebcgs bcgsl qmrcgs cgs tfqmr tcqmr bicg lcd idr richardson chebyshev ";
 
+/* The list has a blank on both sides of each word */
 static bool IsAmong(const char word[], const char list[])
 {
-  char padded[TALLY_TYPE_SIZE + 2];
+  const size_t length = word ? strlen(word) : 0;
 
-  (void)snprintf(padded, sizeof(padded), " %s ", word ? word : "?");
-  return strstr(list, padded) != NULL;
+  for (const char *found = list; length && (found = strstr(found + 1, word));) {
+    if (found[-1] == ' ' && found[length] == ' ') return true;
+  }
+  return false;
 }
 
 static bool IsOurs(const char type[])

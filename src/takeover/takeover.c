@@ -31,11 +31,13 @@ void TakeoverLeaveSNES(Takeover *takeover)
   if (takeover->caller == CALLER_NEWTON) takeover->caller = CALLER_PLAIN;
 }
 
-static Orders GetOrders(const Takeover *takeover)
+/* A program may adopt its plan after a solver has started */
+static Orders GetOrders(Takeover *takeover)
 {
   const Plan *plan = takeover->policy->plan;
 
-  return plan ? PlanFind(plan, takeover->prefix, takeover->ordinal) : (Orders){0};
+  if (plan != takeover->orders.plan) takeover->orders = PlanFind(plan, takeover->prefix, takeover->ordinal);
+  return takeover->orders;
 }
 
 static bool IsToStay(const Takeover *takeover, const Orders *orders)
@@ -48,7 +50,7 @@ static bool IsToStay(const Takeover *takeover, const Orders *orders)
 
 static void Explain(Takeover *takeover, const char why[])
 {
-  (void)snprintf(takeover->fate->why, sizeof(takeover->fate->why), "%s", why);
+  if (strcmp(takeover->fate->why, why) != 0) (void)snprintf(takeover->fate->why, sizeof(takeover->fate->why), "%s", why);
 }
 
 /* A Krylov method around a factorisation is as accurate as preonly, whatever its tolerance. Only Newton's method does not rely on that. */
@@ -200,7 +202,7 @@ PetscErrorCode TakeoverSteerKSP(Takeover *takeover, bool settingUp)
   else if (essential && !(orders.named && OrdersGet(&orders, "ksp_type"))) why = essential;
   else if (!takeover->taken) why = WhyNotYet(takeover, &orders);
   if (why) {
-    if (why != takeover->fate->why) Explain(takeover, why);
+    Explain(takeover, why);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (!takeover->taken) PetscCall(Take(takeover, &orders, settingUp));

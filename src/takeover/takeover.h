@@ -30,6 +30,7 @@ typedef struct {
   const char   *prefix;
   int           ordinal;
   TallyFate    *fate;
+  Orders        orders;
   Caller        caller;
   /* What the program has set */
   TallyMethod own;
