@@ -76,6 +76,10 @@ run "$program" run -all -- "$app" -ksp_type fgmres -pc_type ksp -ksp_ksp_type bc
 is "$(grep -Eo 'type: (shadow|bcgs|fgmres)' <<<"$out" | xargs)" "type: shadow type: bcgs" "an inner solver stays"
 run "$program" run -all -- "$app" -ksp_type cg -ksp_norm_type natural -ksp_rtol 1e-7 -ksp_view -solves 1 -ksp_shadow_seed 77
 is "$status $(grep -Ec 'type: shadow|relative=1e-07|seed.*77' <<<"$out")" "0 3" "the tolerance and shadow's options hold, and a norm that it lacks goes"
+applications() {
+  "$program" run -all -- "$app" -ksp_type "$1" -pc_type jacobi -solves 1 -ksp_rtol 1e-2 -log_view 2>/dev/null | awk '$1 == "PCApply" { print $2 }'
+}
+below "$(applications fgmres)" "$(applications gmres)" "in place of fgmres, shadow spends nothing on a second norm"
 run "$program" run -all -direct_rtol 1e-6 -- "$three" -steps 2 -ksp_view
 like "$out" 'relative=1e-06' "-direct_rtol sets a direct solver's tolerance"
 takes "a type before -- is forced on all that may change" "idrs idrs preonly" -ksp_type idrs -- "${small[@]}"

@@ -176,6 +176,10 @@ static PetscErrorCode Take(Takeover *takeover, const Orders *orders, bool settin
 
   PetscFunctionBegin;
   if (strcmp(type, takeover->own.ksp) != 0) fate->forced = true;
+  /* A type such as fgmres has tested the true residual alone, so shadow need not spend an application on the other norm */
+  if (!ordered && !takeover->exact && !takeover->pcType[0] && strcmp(type, takeover->own.ksp) != 0 && takeover->ksp->pc_side == PC_RIGHT &&
+      takeover->ksp->normtype == KSP_NORM_UNPRECONDITIONED)
+    PetscCall(KSPSetPCSide(takeover->ksp, PC_RIGHT));
   PetscCall(ForceKSP(takeover->ksp, type, orders, keep, settingUp));
   PetscCall(NatureGetMethod(takeover->ksp, &fate->became));
   PetscCall(PetscStrncpy(takeover->type, type, sizeof(takeover->type)));
