@@ -56,6 +56,19 @@ typedef PetscOptionItems OptionItems;
   #define PCGetDiagonalScale(pc, scaled) (*(scaled) = PETSC_FALSE, PETSC_SUCCESS)
 #endif
 
+/* What a PC has noted of the matrix of its last set-up, pc->matstate, and the two states in that */
+#if PETSC_VERSION_LT(3, 26, 0)
+  #define SetUpRecord                       PetscObjectState
+  #define MatGetSetUpRecord(matrix, record) PetscObjectStateGet((PetscObject)(matrix), record)
+  #define PCValuesState(pc)                 (pc)->matstate
+  #define PCPatternState(pc)                (pc)->matnonzerostate
+#else
+  #define SetUpRecord                       MatState
+  #define MatGetSetUpRecord(matrix, record) MatGetState(matrix, record)
+  #define PCValuesState(pc)                 (pc)->matstate.state
+  #define PCPatternState(pc)                (pc)->matstate.nonzerostate
+#endif
+
 /* The parameter that makes the program's gmres orthogonalise twice */
 #if PETSC_VERSION_LT(3, 26, 0)
   #define GMRES_REFINED "cgs_refinement_type=refine_always"

@@ -153,7 +153,7 @@ static PetscErrorCode CheckKind(const Kind *kind, int seed)
     PetscCall(DriftSolve(&drift, Draw(&random, 3), &outcome));
     PetscCall(KSPGetReusePreconditioner(drift.ksp, &reuse));
     matrices += changed;
-    old += changed && pc->matstate != ((PetscObject)pc->pmat)->state;
+    old += changed && PCValuesState(pc) != ((PetscObject)pc->pmat)->state;
     if (drift.singular ? outcome.reason > 0 : reuse || !Claimed(&outcome) || outcome.error > 1e-5 || !SameOnAllRanks((double)outcome.products))
       PetscCall(PetscSNPrintf(fault, sizeof(fault), "; solve %d%s: %s", solve, drift.singular ? ", singular" : "", outcome.text));
   }

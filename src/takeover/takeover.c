@@ -233,7 +233,7 @@ PetscErrorCode TakeoverMeetBlock(Takeover *takeover)
 /* Whether the preconditioner was built for the matrix of this solve */
 static bool IsFresh(const Takeover *takeover)
 {
-  return takeover->ksp->pc->matstate >= takeover->turns.state;
+  return PCValuesState(takeover->ksp->pc) >= takeover->turns.state;
 }
 
 /* Until so many new matrices have come, twice as many each time */

@@ -21,7 +21,7 @@ PetscErrorCode StampsTake(PC pc, Stamps *stamps)
   *stamps = (Stamps){
       .A         = StampOf(pc->mat),
       .P         = StampOf(pc->pmat),
-      .setUp     = {StampOf(pc->pmat).id, pc->matstate},
+      .setUp     = {StampOf(pc->pmat).id, PCValuesState(pc)},
       .pc        = {.id = StampOf(pc).id},
       .nullSpace = {.id = StampOf(nullSpace).id},
       .pcType    = (const void *)pc->ops->apply,

@@ -9,7 +9,7 @@ static PetscObjectState StateOf(Mat A)
 /* On this rank: whether the next application would set it up */
 PetscBool SetUpIsDue(PC pc)
 {
-  return (PetscBool)(!pc->setupcalled || (!pc->reusepreconditioner && pc->matstate != StateOf(pc->pmat)));
+  return (PetscBool)(!pc->setupcalled || (!pc->reusepreconditioner && PCValuesState(pc) != StateOf(pc->pmat)));
 }
 
 static PetscErrorCode Add(Hold *hold, HeldPart part)
@@ -33,7 +33,7 @@ static PetscErrorCode PutOff(const Part *part, void *hold)
   PetscFunctionBegin;
   if (part->kind == PART_POINTWISE || !pc->setupcalled || !SetUpIsDue(pc)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Add(hold, (HeldPart){.pc = pc, .matrix = ((PetscObject)pc->pmat)->id, .state = StateOf(pc->pmat), .realState = pc->matstate}));
-  pc->matstate = StateOf(pc->pmat);
+  PetscCall(MatGetSetUpRecord(pc->pmat, &pc->matstate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,7 +74,7 @@ PetscErrorCode SetUpRelease(Hold *hold)
 
     if (held->kspRaised) held->ksp->errorifnotconverged = PETSC_TRUE;
     if (held->pcRaised) pc->erroriffailure = PETSC_TRUE;
-    if (pc->pmat && ((PetscObject)pc->pmat)->id == held->matrix && pc->matstate == held->state) pc->matstate = held->realState;
+    if (pc->pmat && ((PetscObject)pc->pmat)->id == held->matrix && PCValuesState(pc) == held->state) pc->matstate = held->realState;
     PetscCall(KSPDestroy(&held->ksp));
     PetscCall(PCDestroy(&held->pc));
   }
@@ -105,7 +105,7 @@ static PetscErrorCode ClearFailure(const Part *part, PETSC_UNUSED void *context)
   Mat      block = NULL;
 
   PetscFunctionBegin;
-  if (part->kind == PART_FACTOR && pc->failedreason) pc->matnonzerostate = -1;
+  if (part->kind == PART_FACTOR && pc->failedreason) PCPatternState(pc) = -1;
   if (part->kind == PART_POINTWISE && pc->failedreason && pc->pmat) { /* the matrix itself has inverted the diagonal */
     PetscCall(MatFactorClearError(pc->pmat));
     if (pc->pmat->ops->getdiagonalblock) PetscCall(MatGetDiagonalBlock(pc->pmat, &block));

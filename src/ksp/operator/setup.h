@@ -10,7 +10,8 @@ typedef struct {
   KSP              ksp;
   PetscBool        kspRaised, pcRaised; /* an error on failure */
   PetscObjectId    matrix;              /* 0 unless its set-up is put off */
-  PetscObjectState state, realState;    /* of the matrix that it passes for being built from, and of the one that it is */
+  PetscObjectState state;               /* of the matrix that it passes for being built from */
+  SetUpRecord      realState;           /* of the one that it is built from */
 } HeldPart;
 
 typedef struct {
