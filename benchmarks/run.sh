@@ -99,7 +99,8 @@ part_untuned() {
   {
     race 1 yardstick -race -judging -groups small,medium -to 52
     SOLVERS=${SOLVERS:-shadow,idrs,gbicgstab} race 1 yardstick -race -judging -groups large
-    race 1 yardstick -race -judging -groups sequences,varying
+    race 1 yardstick -race -judging -groups sequences -to 30
+    race 1 yardstick -race -judging -groups varying
   } >"$results/untuned.tsv"
   report "Systems kept out of tuning" family "$results/untuned.tsv"
   plot speed "$results/untuned.tsv"
