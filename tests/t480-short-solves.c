@@ -45,7 +45,7 @@ static PetscErrorCode Count(const Small *system, const char solver[], const char
 /* The tolerances make fgmres take every number of steps from a few to 30. Cheap products get few steps of GMRES, and then IDR(2) at worst. */
 static PetscErrorCode CheckAgainstFGMRES(const char solver[], PetscInt m, PetscBool dear)
 {
-  PetscInt longest = 0;
+  PetscInt longest = 0, saved = 0;
   Small    system;
 
   PetscFunctionBeginUser;
@@ -64,9 +64,11 @@ static PetscErrorCode CheckAgainstFGMRES(const char solver[], PetscInt m, PetscB
     PetscCall(PetscStrlcat(options, " -ksp_pc_side right", sizeof(options)));
     PetscCall(Count(&system, solver, options, &ours, &o));
     Expect(both <= ours + 1, "%s: the second norm makes %d applications of %d", solver, (int)both, (int)ours);
+    saved += both == ours;
     Expect(Claimed(&o) && (dear || longest < 6 ? ours <= theirs && o.products <= longest + 1 : 2 * (o.products - 2) <= 3 * longest),
            "%s: %d applications and %d products, where fgmres takes %d steps", solver, (int)ours, (int)o.products, (int)longest);
   }
+  Expect(saved > 0, "in %d solves the images of the step before settle the second norm", (int)saved);
   Expect(longest >= 29, "up to %d steps", (int)longest);
   PetscCall(SmallDestroy(&system));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -139,8 +139,8 @@ static PetscErrorCode CheckCost(const Solver *solver)
       PetscCall(SolveWith(ksp, &system, &o));
       PetscCall(KSPDestroy(&ksp));
     }
-    Expect(Solved(&o) && calls[0] == calls[1] + 1, "%s, %s guess: %d applications for both norms, %d for one", solver->name, guessed ? "with a" : "without a",
-           (int)calls[0], (int)calls[1]);
+    Expect(Solved(&o) && calls[0] >= calls[1] && calls[0] <= calls[1] + 1, "%s, %s guess: %d applications for both norms, %d for one", solver->name,
+           guessed ? "with a" : "without a", (int)calls[0], (int)calls[1]);
   }
   PetscCall(SmallDestroy(&system));
   PetscFunctionReturn(PETSC_SUCCESS);

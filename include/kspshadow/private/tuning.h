@@ -25,6 +25,7 @@
 
 /* Stopping */
 #define SECOND_SLACK      3    /* ||M r|| / ||M b|| may be so many times what is asked of ||r|| / ||b|| */
+#define IMAGE_ODDS        3    /* vector updates that M must cost for each image, if their combination is to be tried in its place */
 #define BLIND             10   /* factor by which the second norm has missed, if later solves are to start on the left */
 #define LOPSIDED          1000 /* factor by which B magnifies the first residual more on the right, if the solve is to go left */
 #define ROUNDING_FACTOR   100  /* rounding errors within which a norm stands at its floor, once runs have stalled */

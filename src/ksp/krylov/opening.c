@@ -227,13 +227,30 @@ static PetscErrorCode MeasureColumn(Opening *o)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A step that may end the solve comes with the residual before it, V times the last column of that step's Q, whose image is known */
+static PetscErrorCode MarkStep(Opening *o, PetscReal target, PetscReal shareBefore)
+{
+  const PetscReal norm   = o->norm * PetscAbsReal(o->share);
+  const PetscInt  k      = o->steps - 1;
+  Opening         before = *o;
+
+  PetscFunctionBegin;
+  if (norm > target || !o->direct || o->first) PetscFunctionReturn(RunMarkKnown(o->run, norm));
+  PetscCall(OpeningReserveWork(o, (size_t)k + 1));
+  o->work[k]   = shareBefore;
+  before.steps = k;
+  OpeningApplyQ(&before, o->work);
+  PetscCall(RunMarkWithImages(o->run, norm, k + 1, o->work, o->Z));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* One product and one iteration */
 PetscErrorCode OpeningStep(Opening *o)
 {
   Run *const     run    = o->run;
   const Status   status = RunStatus(run);
   const PetscInt k      = o->steps;
-  PetscReal      below = 0, surplus = -1;
+  PetscReal      below = 0, surplus = -1, shareBefore = o->share;
   PetscBool      marked = PETSC_FALSE;
 
   PetscFunctionBegin;
@@ -253,7 +270,7 @@ PetscErrorCode OpeningStep(Opening *o)
   if (!status.smoothed) {
     if (surplus >= 0) RunCall(run, RunMarkImage(run, o->Z[0], o->V[1], surplus, &marked));
     if (marked) o->z[0] = 1;
-    else RunCall(run, RunMarkKnown(run, o->norm * PetscAbsReal(o->share)));
+    else RunCall(run, MarkStep(o, status.target, shareBefore));
     PetscCall(OpeningClose(o));
   } else {
     PetscCall(OpeningClose(o));

@@ -33,6 +33,7 @@ PetscErrorCode RunMultKeeping(Run *, Vec v, Vec image, Vec Bv);
 PetscErrorCode RunCheckVariation(Run *, PetscInt n, const Vec v[], const Vec images[], PetscBool *varies);
 PetscErrorCode RunRestate(Run *, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[]);
 PetscErrorCode RunMarkImage(Run *, Vec image, Vec surplus, PetscReal norm, PetscBool *marked);
+PetscErrorCode RunMarkWithImages(Run *, PetscReal norm, PetscInt n, const PetscScalar c[], const Vec images[]);
 PetscErrorCode RunMarkKnown(Run *, PetscReal norm);
 
 #endif

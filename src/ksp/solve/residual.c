@@ -203,7 +203,28 @@ static PetscBool IsDirectSolve(const Residual *residual)
   return (PetscBool)(op->changes.exact && op->steps == 1 && residual->norms.tested <= PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * residual->second.rhs);
 }
 
-/* Of x, whose residual must be held, at one application of M. Unless it is asked for exactly, its weight may be an estimate. */
+void ResidualOfferImage(Residual *residual, EarlierImage earlier)
+{
+  residual->second.earlier = earlier;
+}
+
+/* Under a strong M the second norm is often met a step before the first, which the images then show for less than an application */
+static PetscErrorCode TryEarlierImage(Residual *residual, Vec work)
+{
+  const EarlierImage *earlier = &residual->second.earlier;
+  Operator *const     op      = residual->op;
+  PetscReal           norm;
+
+  PetscFunctionBegin;
+  if (!earlier->count || op->cost.pc < (PetscReal)(IMAGE_ODDS * earlier->count)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SweepForm(op->sweep, work, earlier->scale, earlier->count, earlier->c, earlier->v));
+  PetscCall(OperatorRemoveNullSpace(op, work));
+  PetscCall(NormOf(op, work, &norm));
+  if (residual->second.weight * norm <= earlier->enough) residual->norms.second = residual->second.weight * norm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of x, whose residual must be held, at one application of M at most. Unless it is asked for exactly, its weight may be an estimate. */
 PetscErrorCode ResidualMeasureSecond(Residual *residual, Extent x, PetscBool exactly, Vec work)
 {
   Norms *const    norms  = &residual->norms;
@@ -217,7 +238,8 @@ PetscErrorCode ResidualMeasureSecond(Residual *residual, Extent x, PetscBool exa
   PetscCall(Weigh(residual, x, exactly, work));
   if (residual->second.weight == 0) norms->second = norms->tested;
   else if (norms->second > 0) norms->second *= residual->second.weight / before;
-  else {
+  else PetscCall(TryEarlierImage(residual, work));
+  if (norms->second < 0) {
     PetscCall(NormOfImage(residual->op, residual->vector, work, &image));
     norms->second = PetscIsInfOrNanReal(image) ? PETSC_MAX_REAL : residual->second.weight * image / residual->scale;
   }

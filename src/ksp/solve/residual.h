@@ -13,6 +13,15 @@ typedef struct {
 
 #define UNKNOWN_NORMS ((Norms){-1, -1, -1})
 
+/* M r of the step before the last, as scale (c[0] v[0] + c[1] v[1] + ...) */
+typedef struct {
+  PetscInt           count; /* 0 if there is none */
+  const PetscScalar *c;
+  const Vec         *v;
+  PetscReal          scale;
+  PetscReal          enough; /* a second norm that needs no closer look */
+} EarlierImage;
+
 /*
   Rows of unlike size make ||r|| blind to all but the largest, and an unstable M does the same to ||M r||. So unless the user has chosen a
   side or a norm, ||M r|| / ||M b|| is tested too.
@@ -23,6 +32,8 @@ typedef struct {
   PetscReal weight; /* of ||M r||; 0 until it is needed */
   PetscBool exact;  /* the weight rests on a measured ||M b|| */
   PetscReal gain;   /* ||M A x|| / ||x|| as last seen, in this solve or an earlier one; 0 if never */
+
+  EarlierImage earlier; /* while a step is reported */
 } SecondNorm;
 
 typedef struct {
@@ -51,6 +62,7 @@ PetscErrorCode ResidualMeasure(Residual *, Vec x, Vec work);
 PetscErrorCode ResidualAdopt(Residual *, Vec surplus, Vec work);
 PetscErrorCode ResidualMeasureFirst(Residual *, PetscBool oldPC, Vec work);
 PetscErrorCode ResidualMeasureSecond(Residual *, Extent, PetscBool exactly, Vec work);
+void           ResidualOfferImage(Residual *, EarlierImage);
 PetscErrorCode ResidualMeasureRhs(Residual *, Vec work, PetscReal *norm);
 PetscErrorCode ResidualMeasureScratch(Residual *, Vec work, Norms *);
 PetscReal      ResidualOwnWeight(const Residual *);

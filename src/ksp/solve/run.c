@@ -209,6 +209,18 @@ PetscErrorCode RunMarkKnown(Run *run, PetscReal norm)
   return ProgressMarkKnown(&run->engine->progress, norm);
 }
 
+/* Likewise, where M times the residual of the step before is c[0] images[0] + c[1] images[1] + ... */
+PetscErrorCode RunMarkWithImages(Run *run, PetscReal norm, PetscInt n, const PetscScalar c[], const Vec images[])
+{
+  Engine *const engine = run->engine;
+
+  PetscFunctionBegin;
+  ResidualOfferImage(&engine->residual, (EarlierImage){n, c, images, 1 / engine->iterate.scale, engine->stop.target});
+  PetscCall(RunMarkKnown(run, norm));
+  ResidualOfferImage(&engine->residual, (EarlierImage){0});
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*
   In place of that for the first step of a solve, with surplus = B r - r of this norm. If the image of r will do as x, as under a complete
   factorisation, the product that made the step is also the one that checks it.
