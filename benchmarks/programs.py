@@ -67,9 +67,18 @@ def compile_example(example: Example, build: Path) -> Path:
 
 
 def compare(
-    example: Example, build: Path, solvers: list[str], patience: float, results: Results, launcher: str = ""
+    example: Example,
+    build: Path,
+    solvers: list[str],
+    patience: float,
+    results: Results,
+    launcher: str = "",
+    original: bool = False,
 ) -> None:
-    """Runs each solver once, and keeps its least times. One wrong run spoils a solver."""
+    """Runs each solver once, and keeps its least times. One wrong run spoils a solver.
+
+    The program also runs as it is, which is kept as "original" if that is asked for.
+    """
     program = compile_example(example, build)
     options = ["-json", "-types", ",".join(solvers), "-patience", str(patience)]
     options += ["-prefix", example.prefix] if example.prefix else []
@@ -77,7 +86,7 @@ def compare(
     done = subprocess.run(command + example.arguments.split(), capture_output=True, text=True, cwd=program.parent)
     if not done.stdout:
         raise Unavailable(done.stderr.strip().rpartition("\n")[2])
-    for record in (r for r in json.loads(done.stdout) if not r["original"]):
+    for record in (r for r in json.loads(done.stdout) if original or not r["original"]):
         before = results.get(record["solver"], record)
         record["right"] = record["exit_status"] == 0 and bool(re.search(example.expected, record.pop("output")))
         record["right"] &= before["right"]

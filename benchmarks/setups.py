@@ -16,20 +16,24 @@ from programs import Results, Unavailable, compare, compile_example, ratio
 from report import COLOURS, new_figure
 from tables import figure, print_head, print_names, print_row, print_summary
 
+KEEP = "shadow:keep_pc=1"
 OWN = "own"
 OURS = "`shadow`"
 LAGS = {f"lag {lag}": f" -snes_lag_preconditioner {lag} -snes_lag_preconditioner_persists 1" for lag in (3, 10)}
 
 
 def measure(example: Example, build: Path, launcher: str, repeats: int) -> Results:
-    """The contestants take turns. A lag is SNES's, so the sweep has none."""
-    contestants = {OWN: (example.default, ""), OURS: ("shadow:keep_pc=1", "")}
-    contestants |= {name: (example.default, lag) for name, lag in LAGS.items() if example is not SWEEP}
-    kept: dict[str, Results] = {name: {} for name in contestants}
+    """A lag is SNES's, so the sweep has none. Each comparison under a lag runs the program's own solver twice."""
+    plain: Results = {}
     for _ in range(repeats):
-        for name, (solver, options) in contestants.items():
-            compare(example._replace(arguments=example.arguments + options), build, [solver], 0, kept[name], launcher)
-    return {name: next(iter(results.values())) for name, results in kept.items()}
+        compare(example, build, [KEEP], 0, plain, launcher, original=True)
+    results = {OWN: plain["original"], OURS: plain[KEEP]}
+    for name, options in LAGS.items() if example is not SWEEP else []:
+        lagging, runs = example._replace(arguments=example.arguments + options), Results()
+        for _ in range(max(repeats // 2, 1)):
+            compare(lagging, build, [example.default], 0, runs, launcher, original=True)
+        results[name] = min(runs.values(), key=lambda run: run["solver_seconds"])
+    return results
 
 
 def speed_up(results: Results, name: str, key: str = "solver_seconds") -> Optional[float]:

@@ -53,7 +53,8 @@ static const Kind kinds[] = {
     {"-pc_type ml", NO_TRANSPOSE | NO_SINGULAR},
 #endif
     {"-pc_type jacobi", NOT_KEPT},
-    {"-pc_type pbjacobi", NOT_KEPT | NO_TRANSPOSE},
+    /* Newer PETScs go on with the blocks that they inverted for the singular matrix */
+    {"-pc_type pbjacobi", NOT_KEPT | NO_TRANSPOSE | (PETSC_VERSION_LT(3, 19, 0) ? 0 : NO_SINGULAR)},
     {"-pc_type sor", NOT_KEPT | NO_SINGULAR | NO_TRANSPOSE},
     {"-pc_type eisenstat", ONE_RANK | NOT_KEPT | NO_TRANSPOSE | NO_SINGULAR | SAME_MAT},
     {"-pc_type shell", NOT_KEPT | NO_TRANSPOSE},
