@@ -69,7 +69,7 @@ static const Kind kinds[] = {
     {"-pc_type telescope -pc_telescope_reduction_factor 2 -telescope_ksp_type preonly -telescope_pc_type lu",
      TWO_RANKS | NO_TRANSPOSE | SAME_PATTERN | SAME_MAT},
     {"-pc_type gamg", NO_TRANSPOSE | NO_SINGULAR},
-    {"-pc_type mg -pc_mg_levels 2 -pc_mg_galerkin -mg_levels_pc_type jacobi", NO_TRANSPOSE | SAME_MAT},
+    {"-pc_type mg -pc_mg_levels 2 -pc_mg_galerkin -mg_levels_pc_type jacobi", NO_TRANSPOSE | SAME_MAT | SAME_PATTERN},
     {SPLIT, 0},
     {SPLIT "-pc_fieldsplit_type schur -pc_fieldsplit_schur_precondition selfp -fieldsplit_ksp_type preonly", NO_TRANSPOSE},
     {SPLIT, NESTED | SAME_PATTERN},
