@@ -4,7 +4,7 @@
 
 #include <petscksp.h>
 
-#define KSPSHADOW_VERSION "0.2.0"
+#define KSPSHADOW_VERSION "0.3.0"
 
 #define KSPSHADOW            "shadow"
 #define KSPSHADOW_IDRS       "idrs"

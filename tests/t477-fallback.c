@@ -57,7 +57,7 @@ static PetscErrorCode CheckRescues(void)
   PetscCall(ExpectRescue(hollow, PETSC_FALSE, FALLBACK "-ksp_pc_side left", "preconditioner failed"));
   PetscCall(ExpectRescue(usual, PETSC_FALSE, FALLBACK "-ksp_max_it 3", "iteration limit"));
   PetscCall(ExpectRescue(usual, PETSC_FALSE, FALLBACK "-ksp_max_it 3 -ksp_pc_side left -ksp_error_if_not_converged", "iteration limit"));
-  PetscCall(ExpectRescue(usual, PETSC_TRUE, FALLBACK "-ksp_max_it 3 -pc_type none", "iteration limit"));
+  if (PetscDefined(HAVE_MUMPS) || PetscGlobalSize == 1) PetscCall(ExpectRescue(usual, PETSC_TRUE, FALLBACK "-ksp_max_it 3 -pc_type none", "iteration limit"));
   PetscCall(ExpectRescue(usual, PETSC_FALSE, FALLBACK "-ksp_max_it 25 -pc_type none -fallback_pc_type asm -fallback_sub_pc_type lu", "iteration limit"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -142,7 +142,8 @@ static PetscErrorCode Checks(void)
   PetscCall(CheckRescues());
   PetscCall(CheckLifeCycle());
   PetscCall(ExpectFirstFailure(PETSC_TRUE, PETSC_FALSE, "-pc_type none -ksp_max_it 5"));
-  PetscCall(ExpectFirstFailure(PETSC_FALSE, PETSC_TRUE, "-pc_type none -ksp_max_it 5"));
+  /* PETSc's own LU shifts a zero pivot, and so can be built */
+  if (PetscDefined(HAVE_MUMPS)) PetscCall(ExpectFirstFailure(PETSC_FALSE, PETSC_TRUE, "-pc_type none -ksp_max_it 5"));
   PetscCall(ExpectFirstFailure(PETSC_FALSE, PETSC_FALSE, "-pc_type none -ksp_max_it 5 -fallback_pc_factor_mat_solver_type absent"));
   PetscCall(ExpectFirstFailure(PETSC_TRUE, PETSC_FALSE, "-pc_type none -ksp_max_it 5 -fallback_pc_type ilu"));
   PetscFunctionReturn(PETSC_SUCCESS);
