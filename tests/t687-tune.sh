@@ -22,9 +22,10 @@ run "$program" tune -json -patience 1 -budget 20 -- sh -c 'case $PETSC_OPTIONS i
 is "$(json '@{$r[1]}{qw(solver verdict solves)}')" "original solves failed 3" "the original is never stopped"
 
 # Whatever changes, this program prints another number
-run "$program" tune -budget 1.5 -same '^n' -out "$tmp/options" -- sh -c 'case $PETSC_OPTIONS in *_plan*) echo n 1.001000 ;; *) echo n 1.000000 ;; esac; exec "$0"' "$app"
+run "$program" tune -budget 4 -same '^n' -out "$tmp/options" -- sh -c 'case $PETSC_OPTIONS in *_plan*) echo n 1.001000 ;; *) echo n 1.000000 ;; esac; exec "$0"' "$app"
 like "$out" "it printed 1.001 for the original's 1$" "-same notices another result"
 like "$status $(tail -n 1 <<<"$out") $(grep -c ksp_ "$tmp/options")" '^0 Nothing beats the original.* 0$' "which never wins"
+run "$program" tune -budget 0.01 -- "$app"
 like "$out" 'larger -budget' "-budget ends the search"
 
 plot=()
