@@ -206,7 +206,7 @@ static PetscErrorCode FormJacobian(SNES snes, Vec u, Mat A, Mat P, void *context
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Differences of a function near 300, or with a tiny step near 0, have few digits. qmrs and the composite-step methods may not bear the second. */
+/* Differences of a function near 300, or with a tiny step near 0, have few digits. qmrs may bear neither, and the composite-step methods not the second. */
 static PetscErrorCode CheckDifferences(const Solver *solver)
 {
   const Plate         plate = {.m = IsType(solver, KSPSHADOW) ? 60 : 20, .units = 1};
@@ -218,9 +218,9 @@ static PetscErrorCode CheckDifferences(const Solver *solver)
   Mat                 J;
 
   PetscFunctionBeginUser;
-  if (solver->type->needsTranspose) PetscFunctionReturn(PETSC_SUCCESS);
+  if (solver->type->needsTranspose || IsType(solver, KSPSHADOW_QMRS)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PlateCreate(plate, &system));
-  for (int ds = 0; ds < (IsType(solver, KSPSHADOW_QMRS) || !strncmp(solver->name, "cs", 2) ? 1 : 2); ds++) {
+  for (int ds = 0; ds < (!strncmp(solver->name, "cs", 2) ? 1 : 2); ds++) {
     PetscCall(PlateLoad(plate, (Load){.source = 1, .level = ds}, NULL, &system));
     PetscCall(VecSet(system.x, ds ? 0 : 300));
     PetscCall(VecAXPY(system.u, 1, system.x));

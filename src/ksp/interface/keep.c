@@ -151,11 +151,11 @@ PetscErrorCode KSPShadowGetFallback(KSP ksp, PetscBool *fallback)
 @*/
 PetscErrorCode KSPShadowGetFallbackPC(KSP ksp, PC *pc)
 {
-  Run *run;
+  PetscBool on;
 
   PetscFunctionBegin;
   PetscAssertPointer(pc, 2);
-  PetscCall(MethodGet(ksp, &methodShadow, &run));
+  PetscCall(KSPShadowGetFallback(ksp, &on)); /* which refuses another type */
   PetscCall(FallbackGetPC(&((Frame *)ksp->data)->fallback, ksp, pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
