@@ -19,6 +19,7 @@ from examples import CAVITY, EXAMPLES, FLOW, RADIATION, REACTIONS, SETUPS, Examp
 from programs import Unavailable, compile_example
 from tables import figure, print_head, print_row, print_summary
 
+SCRATCH = tempfile.TemporaryDirectory()  # some programs write files
 SIMULATIONS = [Path("tutorials/dolfinx_cahn_hilliard.py"), *sorted(Path("benchmarks/dolfinx").glob("*.py"))]
 
 # Each with a poor choice, and the best options that a search by hand has found
@@ -45,7 +46,7 @@ class Run(NamedTuple):
 
 def run(command: list[str]) -> Run:
     start = time.perf_counter()
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, capture_output=True, text=True, cwd=SCRATCH.name)
     return Run(time.perf_counter() - start, "" if done.returncode else done.stdout + " ", done.stderr)
 
 
@@ -107,7 +108,7 @@ def main() -> None:
     else:
         print_head("program", "solver", "solves", "set-ups", "seconds as it is", "speed-up", "result")
     for script in (s for s in SIMULATIONS if arguments.part == "dolfinx" and wanted(s.stem)):
-        gains.append(race(script.stem, [sys.executable, str(script)], digits, tool, arguments.repeats))
+        gains.append(race(script.stem, [sys.executable, str(script.resolve())], digits, tool, arguments.repeats))
     for example, by_hand in (item for item in examples[arguments.part].items() if wanted(item[0].name)):
         try:
             command = [str(compile_example(example, arguments.build)), *example.arguments.split()]

@@ -67,6 +67,7 @@ takes "a singular matrix gets the factorisation's answer" "preonly shadow preonl
 like "$(row '#1')" ' 4 0 .*given back where it failed' "and no failure"
 for third in fixed:gmres:fixed cut:gmres:fixed lsqr:lsqr:least stcg:stcg:trust; do
   IFS=: read -r kind type why <<<"$third"
+  if [[ $kind == stcg ]] && is_complex; then skip "$kind" "PETSc has it only for real scalars" && continue; fi
   run "$program" run -all -- "${small[@]}" -third "$kind"
   like "$(field types) $(row '#2')" "^shadow shadow $type .*left: .*$why" "a solver of the kind $kind stays"
 done
