@@ -93,8 +93,8 @@ static PetscErrorCode CheckChoice(void)
          "a linear inner solve is found to be fixed, with %d applications: %s", (int)result.applications, result.outcome.text);
   PetscCall(Solve(KSPSHADOW " -ksp_shadow_flexible true", "preonly -pc_type jacobi", 1, &result));
   Expect(Met(&result) && (PetscGlobalRank || result.flexible), "the option forces the flexible mode: %s", result.outcome.text);
-  PetscCall(Solve(KSPSHADOW " -ksp_shadow_max_vectors 40 -ksp_shadow_recycle 0", FEW_STEPS, 4, &first));
-  PetscCall(Solve(KSPSHADOW " -ksp_shadow_max_vectors 40", FEW_STEPS, 4, &result));
+  PetscCall(Solve(KSPSHADOW " -ksp_shadow_max_vectors 40 -ksp_pc_side right -ksp_shadow_recycle 0", FEW_STEPS, 4, &first));
+  PetscCall(Solve(KSPSHADOW " -ksp_shadow_max_vectors 40 -ksp_pc_side right", FEW_STEPS, 4, &result));
   Expect(Met(&result) && result.applications < first.applications, "kept pairs shorten a later solve to %d applications from %d", (int)result.applications,
          (int)first.applications);
   PetscFunctionReturn(PETSC_SUCCESS);
