@@ -18,7 +18,7 @@
 #define FIRST_LOSS         (8 * PETSC_MACHINE_EPSILON)        /* of orthogonality in the first step of Gram-Schmidt */
 #define HARMLESS_LOSS      1e-10                              /* that needs no correction */
 #define CANCELLED          1e-3                               /* of a norm, when a formula gives what is left of it */
-#define ABRUPT             1e-3                               /* of r left by one step, after which a recurrence for B r is mostly error */
+#define ABRUPT             1e-3                               /* of r left by one step, after which it, or a recurrence for B r, may be mostly error */
 #define DROWNED            1000                               /* rounding errors, under which what is left of an image is noise */
 #define SAFE_COSINE        0.7                                /* of r and B r (Sleijpen and van der Vorst, 1995) */
 #define SAFE_DEGREE        4                                  /* above it the powers of B are watched for loss of rank as they are formed */

@@ -29,15 +29,15 @@ PetscBool LinearityIsKnown(const Linearity *linearity)
 static PetscErrorCode Compare(Linearity *linearity, Vec sum)
 {
   Operator *const op = linearity->op;
-  PetscReal       norm, error, scale, errorScale;
+  PetscReal       norm, error;
 
   PetscFunctionBegin;
   PetscCall(SweepAdd(op->sweep, sum, {-1, op->scratch}));
-  PetscCall(SafeNorm(op->sweep, op->scratch, &norm, &scale));
-  PetscCall(SafeNorm(op->sweep, sum, &error, &errorScale));
-  error               = (error / errorScale) / (norm / scale);
+  PetscCall(PlainNorm(op->sweep, op->scratch, &norm));
+  PetscCall(PlainNorm(op->sweep, sum, &error));
+  if (error != 0) error /= norm;
   linearity->checked  = PETSC_TRUE;
-  linearity->varies   = (PetscBool)(error > PetscPowReal(PETSC_MACHINE_EPSILON, (PetscReal)2 / 3));
+  linearity->varies   = (PetscBool) !(error <= PetscPowReal(PETSC_MACHINE_EPSILON, (PetscReal)2 / 3));
   linearity->wasFixed = (PetscBool)!linearity->varies;
   PetscCall(PetscInfo(op->ksp, "The preconditioner %s: it departs from linearity by %.1e\n", linearity->varies ? "varies" : "is fixed", (double)error));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -67,13 +67,13 @@ PetscErrorCode LinearityProbe(Linearity *linearity, Vec work, Vec other)
   PetscFunctionBegin;
   PetscCall(SweepRun(op->sweep));
   PetscCall(SpaceGetColumn(op->sweep->space, 0, work));
-  PetscCall(OperatorApplyPC(op, work, other));
+  PetscCall(OperatorTryPC(op, work, other));
   PetscCall(SpaceGetColumn(op->sweep->space, 1, work));
-  PetscCall(OperatorApplyPC(op, work, op->scratch));
+  PetscCall(OperatorTryPC(op, work, op->scratch));
   PetscCall(VecAXPY(other, 1, op->scratch));
   PetscCall(SpaceGetColumn(op->sweep->space, 0, op->scratch));
   PetscCall(VecAXPY(work, 1, op->scratch));
-  PetscCall(OperatorApplyPC(op, work, op->scratch));
+  PetscCall(OperatorTryPC(op, work, op->scratch));
   PetscCall(Compare(linearity, other));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 #include "operator.h"
 #include "scaling.h"
+#include "setup.h"
 
 #define NO_ADJOINT \
   "KSP type %s needs the transpose of the %s, and has none. Use a transpose-free type, such as " KSPSHADOW ", " KSPSHADOW_QMRCGSTAB " or " KSPSHADOW_CSCGSTAB
@@ -78,6 +79,7 @@ PetscErrorCode OperatorPrepare(Operator *op, KSP ksp, Pool *pool)
 {
   PetscFunctionBegin;
   op->ksp    = ksp;
+  op->pool   = pool;
   op->sweep  = pool->sweep;
   op->degree = 1;
   PetscCall(VecGetSize(pool->model, &op->size));
@@ -151,6 +153,23 @@ PetscErrorCode OperatorApplyPC(Operator *op, Vec v, Vec Mv)
   op->applications++;
   PetscCall(KSP_PCApply(op->ksp, v, Mv));
   PetscCall(PetscObjectStateIncrease((PetscObject)Mv));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* On a vector that GMRES would never give to M. If an inner solve fails on it, only the Inf in Mv tells. */
+PetscErrorCode OperatorTryPC(Operator *op, Vec v, Vec Mv)
+{
+  Hold           mute = {0};
+  PetscErrorCode error;
+
+  PetscFunctionBegin;
+  PetscCall(SweepRun(op->sweep));
+  if (!op->cost.mayVary) PetscFunctionReturn(OperatorApplyPC(op, v, Mv));
+  PetscCall(SetUpMute(op->ksp->pc, &mute));
+  error = OperatorApplyPC(op, v, Mv);
+  PetscCall(SetUpRelease(&mute));
+  PetscCall(error);
+  PetscCall(SetUpForgiveSolves(op->ksp->pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -232,12 +251,12 @@ static PetscErrorCode CleanImage(Operator *op, Vec image, PetscBool *drowned)
 */
 static PetscErrorCode CompareSides(Operator *op, Vec Bv, PetscReal growth, PetscReal imageNorm)
 {
-  PetscReal norm, scale;
+  PetscReal norm;
 
   PetscFunctionBegin;
   PetscCall(OperatorApplyPC(op, Bv, op->scratch));
-  PetscCall(SafeNorm(op->sweep, op->scratch, &norm, &scale));
-  op->lopsided = (PetscBool)(LOPSIDED * (norm / scale / op->scale / imageNorm) < growth);
+  PetscCall(PlainNorm(op->sweep, op->scratch, &norm));
+  op->lopsided = (PetscBool)(LOPSIDED * (norm / op->scale / imageNorm) < growth);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

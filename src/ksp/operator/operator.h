@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct {
   KSP       ksp;
+  Pool     *pool;
   Sweep    *sweep;
   Mat       A;
   Vec       scratch; /* inside a product */
@@ -65,6 +66,7 @@ void           OperatorReset(Operator *);
 
 PetscErrorCode OperatorApplyMatrix(Operator *, Vec v, Vec Av);
 PetscErrorCode OperatorApplyPC(Operator *, Vec v, Vec Mv);
+PetscErrorCode OperatorTryPC(Operator *, Vec v, Vec Mv);
 PetscErrorCode OperatorUnwind(Operator *, Vec y, Vec *x);
 PetscErrorCode OperatorRemoveNullSpace(Operator *, Vec correction);
 PetscErrorCode OperatorProject(Operator *, Vec);

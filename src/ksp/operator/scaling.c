@@ -30,6 +30,17 @@ PetscErrorCode SafeNorm(Sweep *sweep, Vec v, PetscReal *norm, PetscReal *scale)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* That of v as it was, for a v that is not needed afterwards */
+PetscErrorCode PlainNorm(Sweep *sweep, Vec v, PetscReal *norm)
+{
+  PetscReal scale;
+
+  PetscFunctionBegin;
+  PetscCall(SafeNorm(sweep, v, norm, &scale));
+  *norm /= scale;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*
   On entry norm is the size that v should have. If the given power of ||v|| / norm is extreme, v is multiplied by a power of 2, which
   changes no digit. On return norm is that of v as it was.

@@ -12,6 +12,7 @@ static inline PetscBool NormIsInRange(PetscReal norm)
 
 PetscReal      PowerOfTwoBelow(PetscReal);
 PetscErrorCode SafeNorm(Sweep *, Vec, PetscReal *norm, PetscReal *scale);
+PetscErrorCode PlainNorm(Sweep *, Vec, PetscReal *norm);
 PetscErrorCode Normalise(Sweep *, Vec, PetscInt degree, PetscReal *norm, PetscReal *scale);
 
 #endif

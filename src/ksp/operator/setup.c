@@ -120,3 +120,25 @@ PetscErrorCode SetUpClearFailures(PC pc)
 {
   return PartsVisit(pc, ClearFailure, NULL);
 }
+
+static PetscErrorCode FindFailedSolve(const Part *part, void *found)
+{
+  if (part->ksp && part->ksp->reason < 0 && part->ksp->reason != KSP_DIVERGED_ITS) *(PetscBool *)found = PETSC_TRUE;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Forgive(const Part *part, PETSC_UNUSED void *context)
+{
+  return part->pc->failedreason == PC_SUBPC_ERROR ? PCSetFailedReason(part->pc, PC_NOERROR) : PETSC_SUCCESS;
+}
+
+/* Clears the marks that a failed inner solve has left, and not those of the user's code. A factor that has failed leaves them again. */
+PetscErrorCode SetUpForgiveSolves(PC pc)
+{
+  PetscBool found = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(PartsVisit(pc, FindFailedSolve, &found));
+  if (found) PetscCall(PartsVisit(pc, Forgive, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

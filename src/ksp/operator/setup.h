@@ -25,5 +25,6 @@ PetscErrorCode SetUpMute(PC, Hold *);
 PetscErrorCode SetUpRelease(Hold *);
 PetscErrorCode SetUpInSilence(PC);
 PetscErrorCode SetUpClearFailures(PC);
+PetscErrorCode SetUpForgiveSolves(PC);
 
 #endif

@@ -1,3 +1,4 @@
+#include <operator/setup.h>
 #include "floor.h"
 #include "driver.h"
 
@@ -69,6 +70,23 @@ static PetscErrorCode PreconditionerFailed(KSP ksp, PetscBool *failed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* On the right M is given ever smaller residuals, whose noise an inner solve may not bear (see image.h). On the left it is given A v. */
+static PetscErrorCode ForgiveInnerSolve(Solve *solve, PetscBool *forgiven)
+{
+  const Engine *engine = solve->engine;
+  PetscBool     before, after;
+
+  PetscFunctionBegin;
+  *forgiven = PETSC_FALSE;
+  if (solve->ksp->reason || engine->progress.halt != HALT_NONFINITE || engine->op.steps < 2) PetscFunctionReturn(PETSC_SUCCESS);
+  if (solve->turns || !engine->residual.second.on || !engine->op.cost.mayVary || engine->attempt.old) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PreconditionerFailed(solve->ksp, &before));
+  PetscCall(SetUpForgiveSolves(solve->ksp->pc));
+  PetscCall(PreconditionerFailed(solve->ksp, &after));
+  *forgiven = (PetscBool)(before && !after);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*
   Brings x up to date after a run, and its true residual where that is needed to go on or to explain a failure.
 
@@ -128,7 +146,7 @@ static PetscErrorCode ExamineFloor(Solve *solve, PetscBool *onlySecond)
     PetscCall(StoppingIsMet(&engine->stop, residual->norms.tested, &testedMet));
     PetscCall(StoppingIsMet(&engine->stop, residual->norms.second, &secondMet));
   }
-  PetscCall(FloorMeasure(&floor, residual, engine->run.r, engine->iterate.y));
+  PetscCall(FloorMeasure(&floor, residual, engine->restarts, engine->run.r, engine->iterate.y));
   if (FloorHolds(&floor, residual->norms, testedMet, secondMet, (PetscBool)(solve->stalls >= STALLS_AT_FLOOR))) {
     StoppingAtFloor(&engine->stop);
     if (engine->op.left) ResidualForget(residual, residual->norms); /* b - A x itself was overwritten */
@@ -138,7 +156,7 @@ static PetscErrorCode ExamineFloor(Solve *solve, PetscBool *onlySecond)
 }
 
 /* Sets a reason, turns the preconditioner, or counts a restart. A side that gets no further makes way for the other, once each. */
-static PetscErrorCode Decide(Solve *solve)
+static PetscErrorCode Decide(Solve *solve, PetscBool choked)
 {
   const KSP       ksp        = solve->ksp;
   Engine *const   engine     = solve->engine;
@@ -153,6 +171,7 @@ static PetscErrorCode Decide(Solve *solve)
   solve->stalls = lowered || halt == HALT_ASKED ? 0 : solve->stalls + 1;
   PetscCall(StoppingIfNothingIsLeft(&engine->stop, (PetscBool)(solve->stalls > 0)));
   if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
+  if (choked) PetscFunctionReturn(Turn(solve, "a solve inside the preconditioner has failed"));
   if (solve->stalls >= STALLS_AT_FLOOR || (residual->second.on && (halt == HALT_DRIFT || residual->norms.second >= 0)))
     PetscCall(ExamineFloor(solve, &onlySecond));
   if (ksp->reason) PetscFunctionReturn(PETSC_SUCCESS);
@@ -271,11 +290,13 @@ static PetscErrorCode SolveToTheEnd(Solve *solve, AttemptPlan attempt)
   if (!ksp->reason) PetscCall(ChooseSide(solve));
   while (!ksp->reason) {
     const PetscInt before = ksp->its;
+    PetscBool      choked;
 
     PetscCall(EngineRun(engine, (PetscBool)(solve->stalls > 0)));
-    PetscCall(Settle(solve, (PetscBool)(ksp->its > before)));
+    PetscCall(ForgiveInnerSolve(solve, &choked));
+    PetscCall(Settle(solve, (PetscBool)(choked || ksp->its > before)));
     if (!ksp->reason && engine->givenUp) StoppingGiveUp(&engine->stop, CAUSE_NONE);
-    if (!ksp->reason) PetscCall(Decide(solve));
+    if (!ksp->reason) PetscCall(Decide(solve, choked));
   }
   /* The next attempt will tell whether anything but the age of M is at fault */
   if (attempt.old && ksp->reason < 0) PetscFunctionReturn(Salvage(solve));

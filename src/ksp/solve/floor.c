@@ -28,8 +28,9 @@ static PetscErrorCode FormNoise(Operator *op, Vec w, Vec Aw)
 /*
   Random signs undo the cancellation in A x, so eps A (x with random signs) is about the rounding error of b - A x. That takes a product, and
   the noise of an operator without entries two more. It overwrites the scratch vector, and for the noise r, which must hold the residual.
+  Where a few entries dominate, one draw of signs may cancel too, so a solve that asks again names another.
 */
-PetscErrorCode FloorMeasure(Floor *floor, Residual *residual, Vec r, Vec work)
+PetscErrorCode FloorMeasure(Floor *floor, Residual *residual, PetscInt draw, Vec r, Vec work)
 {
   Operator *const op        = residual->op;
   const PetscReal subnormal = 4 / PETSC_MAX_REAL, fraction = (PetscReal)1 / 8;
@@ -46,18 +47,18 @@ PetscErrorCode FloorMeasure(Floor *floor, Residual *residual, Vec r, Vec work)
   if (floor->underflow) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(VecAXPBY(work, fraction, 0, op->ksp->vec_sol));
-  PetscCall(VecFlipSigns(work, 0));
+  PetscCall(VecFlipSigns(work, 2 * draw));
   PetscCall(OperatorApplyMatrix(op, work, op->stored ? op->scratch : r));
   if (!op->stored) {
     ResidualForget(residual, residual->norms);
     PetscCall(VecCopy(r, op->scratch));
   }
-  PetscCall(VecFlipSigns(op->scratch, 1)); /* or M would undo A */
+  PetscCall(VecFlipSigns(op->scratch, 2 * draw + 1)); /* or M would undo A */
   PetscCall(MeasureScratch(residual, work, PETSC_MACHINE_EPSILON / fraction, &floor->rounding));
   if (op->stored) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(VecAXPBY(work, fraction, 0, op->ksp->vec_sol));
-  PetscCall(VecFlipSigns(work, 0));
+  PetscCall(VecFlipSigns(work, 2 * draw));
   PetscCall(FormNoise(op, work, r));
   PetscCall(MeasureScratch(residual, work, 1, &floor->noise));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,7 +11,7 @@ typedef struct {
   PetscBool underflow;
 } Floor;
 
-PetscErrorCode FloorMeasure(Floor *, Residual *, Vec r, Vec work);
+PetscErrorCode FloorMeasure(Floor *, Residual *, PetscInt draw, Vec r, Vec work);
 PetscBool      FloorHolds(const Floor *, Norms, PetscBool testedMet, PetscBool secondMet, PetscBool stalled);
 PetscBool      FloorHoldsTested(const Floor *, Norms);
 

@@ -17,6 +17,15 @@ PetscReal ResidualOwnWeight(const Residual *residual)
   return residual->op->turned ? SECOND_SLACK * residual->second.weight : 1;
 }
 
+static PetscErrorCode MeasureOwn(Residual *residual)
+{
+  PetscFunctionBegin;
+  PetscCall(OperatorProject(residual->op, residual->vector));
+  residual->norms.own = 1;
+  PetscCall(Normalise(residual->op->sweep, residual->vector, 1, &residual->norms.own, &residual->scale));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Turns work = b - A x, or that times the scale, into the method's residual */
 static PetscErrorCode Condition(Residual *residual, Vec work, PetscReal scale)
 {
@@ -29,13 +38,12 @@ static PetscErrorCode Condition(Residual *residual, Vec work, PetscReal scale)
   scale *= more;
   residual->plain  = work;
   residual->vector = op->left ? residual->spare : work;
-  if (op->left) {
-    PetscCall(SweepRun(op->sweep));
-    PetscCall(OperatorApplyPC(op, work, residual->spare));
+  if (op->left) PetscCall(OperatorTryPC(op, work, residual->spare));
+  PetscCall(MeasureOwn(residual));
+  if (op->left && op->cost.mayVary && PetscIsInfOrNanReal(norms->own)) {
+    PetscCall(ImageByRhs(op, work, scale, residual->spare));
+    PetscCall(MeasureOwn(residual));
   }
-  PetscCall(OperatorProject(op, residual->vector));
-  norms->own = 1;
-  PetscCall(Normalise(op->sweep, residual->vector, 1, &norms->own, &residual->scale));
   residual->scale *= scale;
   norms->own /= scale;
   norms->tested = (op->turned && !PetscIsInfOrNanReal(norms->own)) || plain / scale > norms->own ? plain / scale : norms->own;
@@ -103,27 +111,6 @@ void ResidualForget(Residual *residual, Norms norms)
   residual->norms  = norms;
 }
 
-static PetscErrorCode NormOf(Operator *op, Vec v, PetscReal *norm)
-{
-  PetscReal scale;
-
-  PetscFunctionBegin;
-  PetscCall(SafeNorm(op->sweep, v, norm, &scale));
-  *norm /= scale;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* ||M v||, but for a part in the null space */
-static PetscErrorCode NormOfImage(Operator *op, Vec v, Vec work, PetscReal *norm)
-{
-  PetscFunctionBegin;
-  PetscCall(SweepRun(op->sweep));
-  PetscCall(OperatorApplyPC(op, v, work));
-  PetscCall(OperatorRemoveNullSpace(op, work));
-  PetscCall(NormOf(op, work, norm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The tested norm of b. It overwrites the scratch vector too. */
 PetscErrorCode ResidualMeasureRhs(Residual *residual, Vec work, PetscReal *norm)
 {
@@ -131,7 +118,7 @@ PetscErrorCode ResidualMeasureRhs(Residual *residual, Vec work, PetscReal *norm)
 
   PetscFunctionBegin;
   PetscCall(VecCopy(op->ksp->vec_rhs, op->scratch));
-  PetscCall(op->left && !op->turned ? NormOfImage(op, op->scratch, work, norm) : NormOf(op, op->scratch, norm));
+  PetscCall(op->left && !op->turned ? ImageNorm(op, op->scratch, work, norm) : PlainNorm(op->sweep, op->scratch, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -143,9 +130,9 @@ PetscErrorCode ResidualMeasureScratch(Residual *residual, Vec work, Norms *norms
   PetscReal       image  = 0;
 
   PetscFunctionBegin;
-  if (chosen || residual->second.weight > 0) PetscCall(NormOfImage(op, op->scratch, work, &image));
+  if (chosen || residual->second.weight > 0) PetscCall(ImageNorm(op, op->scratch, work, &image));
   *norms = (Norms){.tested = image, .second = residual->second.weight * image};
-  if (!chosen) PetscCall(NormOf(op, op->scratch, &norms->tested));
+  if (!chosen) PetscCall(PlainNorm(op->sweep, op->scratch, &norms->tested));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,7 +145,7 @@ static PetscErrorCode KnowRhs(Residual *residual, Vec work)
   else PetscFunctionReturn(PETSC_SUCCESS);
   if (!NormIsInRange(second->rhs)) {
     PetscCall(VecCopy(residual->op->ksp->vec_rhs, work));
-    PetscCall(NormOf(residual->op, work, &second->rhs));
+    PetscCall(PlainNorm(residual->op->sweep, work, &second->rhs));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -188,7 +175,7 @@ static PetscErrorCode Weigh(Residual *residual, Extent x, PetscBool exactly, Vec
   else if (first > 0 && op->ksp->guess_zero) SetWeight(residual, second->rhs, first, PETSC_TRUE);
   else if (!exactly && second->gain > 0 && x.norm > 0) SetWeight(residual, second->rhs, second->gain * x.norm, PETSC_FALSE);
   else {
-    PetscCall(NormOfImage(op, op->ksp->vec_rhs, work, &image));
+    PetscCall(ImageNorm(op, op->ksp->vec_rhs, work, &image));
     SetWeight(residual, second->rhs, image, PETSC_TRUE);
     if (x.norm > 0 && second->weight > 0) second->gain = image / x.norm;
   }
@@ -203,33 +190,57 @@ static PetscBool IsDirectSolve(const Residual *residual)
   return (PetscBool)(op->changes.exact && op->steps == 1 && residual->norms.tested <= PetscSqrtReal(PETSC_SQRT_MACHINE_EPSILON) * residual->second.rhs);
 }
 
-void ResidualOfferImage(Residual *residual, EarlierImage earlier)
+void ResidualOfferImages(Residual *residual, Images images)
 {
-  residual->second.earlier = earlier;
+  residual->second.images = images;
 }
 
-/* Under a strong M the second norm is often met a step before the first, which the images then show for less than an application */
-static PetscErrorCode TryEarlierImage(Residual *residual, Vec work)
+/*
+  Settles the second norm if the images show that it is met. Under a strong M it often is a step before the first, which they show for less
+  than an application. And they let an M with inner solves be spared a residual that is noise.
+*/
+static PetscErrorCode TryImages(Residual *residual, Vec work)
 {
-  const EarlierImage *earlier = &residual->second.earlier;
-  Operator *const     op      = residual->op;
-  PetscReal           norm;
+  const Images   *images = &residual->second.images;
+  Operator *const op     = residual->op;
+  const PetscReal weight = residual->second.weight;
+  const PetscBool noise  = (PetscBool)(images->abrupt && residual->norms.tested < PETSC_SQRT_MACHINE_EPSILON * residual->second.rhs);
+  PetscReal       norm   = (PetscReal)INFINITY;
 
   PetscFunctionBegin;
-  if (!earlier->count || op->cost.pc < (PetscReal)(IMAGE_ODDS * earlier->count)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SweepForm(op->sweep, work, earlier->scale, earlier->count, earlier->c, earlier->v));
-  PetscCall(OperatorRemoveNullSpace(op, work));
-  PetscCall(NormOf(op, work, &norm));
-  if (residual->second.weight * norm <= earlier->enough) residual->norms.second = residual->second.weight * norm;
+  if (images->count && op->cost.pc >= (PetscReal)(IMAGE_ODDS * images->count)) {
+    PetscCall(SweepForm(op->sweep, work, images->first.scale, images->count, images->c, images->v));
+    PetscCall(ImageMeasure(op, work, &norm));
+  }
+  if (weight * norm > images->enough && noise && op->cost.mayVary && !op->K.context) {
+    PetscCall(ImageByAnchor(op, images->first, residual->vector, residual->scale, work));
+    PetscCall(ImageMeasure(op, work, &norm));
+    norm /= residual->scale;
+  }
+  if (weight * norm <= images->enough) residual->norms.second = weight * norm;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of x, whose residual must be held, at one application of M at most. Unless it is asked for exactly, its weight may be an estimate. */
+static PetscErrorCode MeasureImage(Residual *residual, Vec work)
+{
+  Operator *const op = residual->op;
+  PetscReal       image;
+
+  PetscFunctionBegin;
+  PetscCall(ImageNorm(op, residual->vector, work, &image));
+  if (PetscIsInfOrNanReal(image) && op->cost.mayVary) {
+    PetscCall(ImageByRhs(op, residual->vector, residual->scale, work));
+    PetscCall(ImageMeasure(op, work, &image));
+  }
+  residual->norms.second = PetscIsInfOrNanReal(image) ? PETSC_MAX_REAL : residual->second.weight * image / residual->scale;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of x, whose residual must be held, as a rule at one application of M. Unless it is asked for exactly, its weight may be an estimate. */
 PetscErrorCode ResidualMeasureSecond(Residual *residual, Extent x, PetscBool exactly, Vec work)
 {
   Norms *const    norms  = &residual->norms;
   const PetscReal before = residual->second.weight;
-  PetscReal       image;
 
   PetscFunctionBegin;
   PetscCall(KnowRhs(residual, work));
@@ -238,11 +249,8 @@ PetscErrorCode ResidualMeasureSecond(Residual *residual, Extent x, PetscBool exa
   PetscCall(Weigh(residual, x, exactly, work));
   if (residual->second.weight == 0) norms->second = norms->tested;
   else if (norms->second > 0) norms->second *= residual->second.weight / before;
-  else PetscCall(TryEarlierImage(residual, work));
-  if (norms->second < 0) {
-    PetscCall(NormOfImage(residual->op, residual->vector, work, &image));
-    norms->second = PetscIsInfOrNanReal(image) ? PETSC_MAX_REAL : residual->second.weight * image / residual->scale;
-  }
+  else PetscCall(TryImages(residual, work));
+  if (norms->second < 0) PetscCall(MeasureImage(residual, work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

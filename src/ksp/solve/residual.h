@@ -2,7 +2,7 @@
 #ifndef KSPSHADOW_RESIDUAL_H
 #define KSPSHADOW_RESIDUAL_H
 
-#include <operator/operator.h>
+#include <operator/image.h>
 
 /* Of the residual of one x; negative if unknown */
 typedef struct {
@@ -13,14 +13,15 @@ typedef struct {
 
 #define UNKNOWN_NORMS ((Norms){-1, -1, -1})
 
-/* M r of the step before the last, as scale (c[0] v[0] + c[1] v[1] + ...) */
+/* What a method that keeps images knows of M r without applying M to r */
 typedef struct {
-  PetscInt           count; /* 0 if there is none */
-  const PetscScalar *c;
+  PetscInt           count; /* of terms; 0 if there are none */
+  const PetscScalar *c;     /* for the step before the last, M r is first.scale (c[0] v[0] + c[1] v[1] + ...) */
   const Vec         *v;
-  PetscReal          scale;
+  Anchor             first;  /* the run's first residual */
+  PetscBool          abrupt; /* the last step has lowered r so far that it may be mostly rounding error */
   PetscReal          enough; /* a second norm that needs no closer look */
-} EarlierImage;
+} Images;
 
 /*
   Rows of unlike size make ||r|| blind to all but the largest, and an unstable M does the same to ||M r||. So unless the user has chosen a
@@ -33,7 +34,7 @@ typedef struct {
   PetscBool exact;  /* the weight rests on a measured ||M b|| */
   PetscReal gain;   /* ||M A x|| / ||x|| as last seen, in this solve or an earlier one; 0 if never */
 
-  EarlierImage earlier; /* while a step is reported */
+  Images images; /* while a step is reported */
 } SecondNorm;
 
 typedef struct {
@@ -62,7 +63,7 @@ PetscErrorCode ResidualMeasure(Residual *, Vec x, Vec work);
 PetscErrorCode ResidualAdopt(Residual *, Vec surplus, Vec work);
 PetscErrorCode ResidualMeasureFirst(Residual *, PetscBool oldPC, Vec work);
 PetscErrorCode ResidualMeasureSecond(Residual *, Extent, PetscBool exactly, Vec work);
-void           ResidualOfferImage(Residual *, EarlierImage);
+void           ResidualOfferImages(Residual *, Images);
 PetscErrorCode ResidualMeasureRhs(Residual *, Vec work, PetscReal *norm);
 PetscErrorCode ResidualMeasureScratch(Residual *, Vec work, Norms *);
 PetscReal      ResidualOwnWeight(const Residual *);

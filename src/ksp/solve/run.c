@@ -209,15 +209,16 @@ PetscErrorCode RunMarkKnown(Run *run, PetscReal norm)
   return ProgressMarkKnown(&run->engine->progress, norm);
 }
 
-/* Likewise, where M times the residual of the step before is c[0] images[0] + c[1] images[1] + ... */
+/* Likewise for a run that has kept the images of r and of all its later vectors. M times the residual of the step before is c[0] images[0] + ... */
 PetscErrorCode RunMarkWithImages(Run *run, PetscReal norm, PetscInt n, const PetscScalar c[], const Vec images[])
 {
-  Engine *const engine = run->engine;
+  Engine *const   engine = run->engine;
+  const PetscBool abrupt = (PetscBool)(norm < (PetscReal)ABRUPT * RunNorm(run));
 
   PetscFunctionBegin;
-  ResidualOfferImage(&engine->residual, (EarlierImage){n, c, images, 1 / engine->iterate.scale, engine->stop.target});
+  ResidualOfferImages(&engine->residual, (Images){n, c, images, {run->r, images[0], 1 / engine->iterate.scale}, abrupt, engine->stop.target});
   PetscCall(RunMarkKnown(run, norm));
-  ResidualOfferImage(&engine->residual, (EarlierImage){0});
+  ResidualOfferImages(&engine->residual, (Images){0});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -233,7 +234,7 @@ PetscErrorCode RunMarkImage(Run *run, Vec image, Vec surplus, PetscReal norm, Pe
   PetscFunctionBegin;
   *marked = PETSC_FALSE;
   if (ProgressIsVerifying(progress) && ProgressMeets(progress, norm)) PetscCall(SolutionOfferImage(&engine->solution, image, surplus, marked));
-  if (*marked) PetscCall(RunMarkKnown(run, norm));
+  if (*marked) PetscCall(RunMarkWithImages(run, norm, 0, NULL, &image));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
