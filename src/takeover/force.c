@@ -121,13 +121,15 @@ static PetscErrorCode Resume(KSP ksp, KSPSetUpStage stage, bool settingUp)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ForceType(KSP ksp, KSPType type, bool settingUp)
+PetscErrorCode ForceBack(KSP ksp, KSPType type, PetscInt restart)
 {
   const KSPSetUpStage stage = ksp->setupstage;
 
   PetscFunctionBegin;
   PetscCall(ChangeType(ksp, type));
-  PetscCall(Resume(ksp, stage, settingUp));
+  if (restart) PetscCall(KSPGMRESSetRestart(ksp, restart));
+  PetscCall(ReadTypeOptions(ksp));
+  PetscCall(Resume(ksp, stage, false));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

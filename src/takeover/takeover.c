@@ -1,6 +1,7 @@
 #include "takeover.h"
 #include "force.h"
 #include <kspshadow.h>
+#include <operator/setup.h>
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>
 
@@ -162,8 +163,8 @@ static const char *WhyNotYet(const Takeover *takeover, const Orders *orders)
   if (OrdersGet(orders, "ksp_type") || OrdersGet(orders, "pc_type")) return NULL;
   if (preonly && strcmp(takeover->own.pc, PCCHOLESKY) == 0 && !OrdersGet(orders, "ksp_shadow_keep_pc")) return "programs read the inertia of a Cholesky factor";
   if (preonly && takeover->lags) return "the program itself reuses its factorisation";
-  if (preonly && takeover->turns.wait > 0) return takeover->fate->changed ? takeover->fate->why : "direct, and its KSP met only one matrix";
-  if (takeover->turns.rescued) return takeover->fate->why;
+  if (takeover->turns.wait > 0 && takeover->fate->changed) return takeover->fate->why;
+  if (takeover->turns.wait > 0 && preonly) return "direct, and its KSP met only one matrix";
   if (!preonly && !takeover->exact && !takeover->solved && takeover->asked.maxIterations <= SHORT_LIMIT) return "it allows only a few iterations";
   return NULL;
 }
@@ -180,12 +181,14 @@ static PetscErrorCode Take(Takeover *takeover, const Orders *orders, bool settin
   if (!ordered && !takeover->exact && !takeover->pcType[0] && strcmp(type, takeover->own.ksp) != 0 && takeover->ksp->pc_side == PC_RIGHT &&
       takeover->ksp->normtype == KSP_NORM_UNPRECONDITIONED)
     PetscCall(KSPSetPCSide(takeover->ksp, PC_RIGHT));
+  takeover->restart = 0;
+  PetscTryMethod(takeover->ksp, "KSPGMRESGetRestart_C", (KSP, PetscInt *), (takeover->ksp, &takeover->restart));
   PetscCall(ForceKSP(takeover->ksp, type, orders, keep, settingUp));
   PetscCall(NatureGetMethod(takeover->ksp, &fate->became));
   PetscCall(PetscStrncpy(takeover->type, type, sizeof(takeover->type)));
   takeover->taken      = true;
-  takeover->turns.idle = 0;
-  fate->changed        = true;
+  takeover->turns.idle = takeover->turns.wait = 0;
+  fate->changed                               = true;
   Explain(takeover, "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -245,7 +248,7 @@ static PetscErrorCode GiveBack(Takeover *takeover, const char why[])
   PetscFunctionBegin;
   ksp->pc_side_set  = takeover->side;
   ksp->normtype_set = takeover->norm;
-  PetscCall(ForceType(ksp, takeover->own.ksp, false));
+  PetscCall(ForceBack(ksp, takeover->own.ksp, takeover->restart));
   Impose(takeover, takeover->asked);
   takeover->taken = false;
   turns->wait     = turns->nextWait - 1;
@@ -254,42 +257,55 @@ static PetscErrorCode GiveBack(Takeover *takeover, const char why[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/*
-  A direct solver never fails for want of accuracy, not even on a singular matrix, so where shadow does the program gets what it would
-  have got. And with a fresh factorisation shadow only adds work.
-*/
-static PetscErrorCode SolveForDirect(Takeover *takeover)
+/* shadow leaves its best iterate, which stands in for the program's guess unless it is Inf */
+static PetscErrorCode SolveByOwnType(Takeover *takeover)
+{
+  KSP             ksp     = takeover->ksp;
+  const PetscBool wasZero = ksp->guess_zero;
+  PetscReal       norm;
+
+  PetscFunctionBegin;
+  PetscCall(GiveBack(takeover, "given back where it failed"));
+  PetscCall(VecNorm(ksp->vec_sol, NORM_1, &norm));
+  if (PetscIsInfOrNanReal(norm)) ksp->guess_zero = PETSC_TRUE;
+  if (ksp->guess_zero) PetscCall(VecZeroEntries(ksp->vec_sol));
+  ksp->reason = KSP_CONVERGED_ITERATING;
+  PetscCall(SetUpForgiveSolves(ksp->pc));
+  PetscUseTypeMethod(ksp, solve);
+  ksp->guess_zero = wasZero;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where shadow fails, the program gets what it would have got. A direct solver, for one, never fails for want of accuracy. */
+static PetscErrorCode SolveOnLoan(Takeover *takeover)
 {
   KSP             ksp    = takeover->ksp;
   const PetscBool raises = ksp->errorifnotconverged;
+  Hold            mute   = {0};
   PetscErrorCode  error;
 
   PetscFunctionBegin;
+  if (raises && !takeover->exact) PetscCall(SetUpMute(ksp->pc, &mute));
   ksp->errorifnotconverged = PETSC_FALSE;
   error                    = ksp->ops->solve(ksp);
   ksp->errorifnotconverged = raises;
+  PetscCall(SetUpRelease(&mute));
   PetscCall(error);
-  if (ksp->reason < 0) {
-    takeover->turns.rescued = !NatureIsPreonly(takeover->own.ksp);
-    PetscCall(GiveBack(takeover, "given back where it failed"));
-    PetscCall(VecZeroEntries(ksp->vec_sol));
-    ksp->guess_zero = PETSC_TRUE;
-    ksp->reason     = KSP_CONVERGED_ITERATING;
-    PetscUseTypeMethod(ksp, solve);
-  } else takeover->turns.idle = IsFresh(takeover) ? takeover->turns.idle + 1 : 0;
+  if (ksp->reason < 0) PetscCall(SolveByOwnType(takeover));
+  else takeover->turns.idle = IsFresh(takeover) ? takeover->turns.idle + 1 : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TakeoverSolve(Takeover *takeover)
 {
   const Orders orders = GetOrders(takeover);
-  const bool   onLoan = takeover->taken && IsDirect(takeover) && !OrdersGet(&orders, "ksp_type") && !takeover->pcType[0];
+  const bool   onLoan = takeover->taken && strcmp(takeover->own.ksp, KSPSHADOW) != 0 && !OrdersGet(&orders, "ksp_type") && !takeover->pcType[0];
   KSP          ksp    = takeover->ksp;
   const char  *unused = NULL;
 
   PetscFunctionBegin;
   if (takeover->taken || takeover->pcType[0]) PetscCall(NatureGetMethod(ksp, &takeover->fate->became));
-  if (onLoan) PetscCall(SolveForDirect(takeover));
+  if (onLoan) PetscCall(SolveOnLoan(takeover));
   else PetscUseTypeMethod(ksp, solve);
   if (takeover->taken && !IsFresh(takeover) && !ksp->pc->reusepreconditioner) takeover->fate->kept = true;
   if (!takeover->solved && !takeover->taken) takeover->cut = ksp->reason == KSP_DIVERGED_ITS && ksp->max_it <= SHORT_LIMIT;
@@ -301,6 +317,7 @@ PetscErrorCode TakeoverSolve(Takeover *takeover)
   if (takeover->taken && !takeover->checked) PetscCall(ForceFindUnused(ksp, &orders, &unused));
   if (unused) PetscCall(PetscStrncpy(takeover->fate->unused, unused, sizeof(takeover->fate->unused)));
   takeover->checked = takeover->checked || takeover->taken;
+  /* With a fresh factorisation shadow only adds work */
   if (onLoan && takeover->taken && NatureIsPreonly(takeover->own.ksp) && takeover->turns.idle >= IDLE_SOLVES)
     PetscCall(GiveBack(takeover, "given back where keeping gained nothing"));
   PetscFunctionReturn(PETSC_SUCCESS);

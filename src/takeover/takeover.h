@@ -15,13 +15,12 @@ typedef struct {
   PetscInt  maxIterations;
 } Tolerances;
 
-/* A direct solver goes back to its own type while keeping gains nothing */
+/* A solver goes back to its own type for a while if shadow fails, and a direct one also if keeping gains nothing */
 typedef struct {
   PetscObjectId    id; /* of the last matrix, and its state */
   PetscObjectState state;
   PetscInt         wait, nextWait; /* new matrices until shadow gets its turn */
   PetscInt         idle;           /* solves in a row with a factorisation of their own matrix */
-  bool             rescued;        /* a Krylov method around a factorisation has had to step in, and stays */
 } Turns;
 
 typedef struct {
@@ -37,7 +36,8 @@ typedef struct {
   Tolerances  asked;
   PCSide      side;
   KSPNormType norm;
-  bool        exact; /* its preconditioner solves the system */
+  PetscInt    restart; /* of GMRES and its kin, or 0 */
+  bool        exact;   /* its preconditioner solves the system */
   /* What we have set in its place, each if its flag says so. pcType is empty if only the preconditioner's options changed. */
   char       type[TALLY_TYPE_SIZE], pcType[TALLY_TYPE_SIZE];
   Tolerances imposed;

@@ -59,6 +59,7 @@ static PetscErrorCode ListTypes(PetscFunctionList list, char text[], size_t size
 static PetscErrorCode Start(const char folder[], PetscBool audits, PetscInt solves)
 {
   PetscMPIInt rank, ranks;
+  PetscBool   serves;
 
   PetscFunctionBegin;
   PetscCall(PCInitializePackage());
@@ -72,8 +73,10 @@ static PetscErrorCode Start(const char folder[], PetscBool audits, PetscInt solv
   state.tally             = folder ? Share(folder) : &state.unshared;
   state.start             = TallyClock();
   state.policy.directRtol = TALLY_DIRECT_RTOL;
+  /* The other ranks of PETSc's solver server only help with solves that are inner ones to the first, so they must not take them for their own */
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-mpi_linear_solver_server", &serves));
   /* Only a first rank that is being watched may wait to be stopped */
-  PetscCall(FollowStart(state.tally, &state.policy, audits, rank == 0 && state.tally != &state.unshared ? solves : 0));
+  if (rank == 0 || !serves) PetscCall(FollowStart(state.tally, &state.policy, audits, rank == 0 && state.tally != &state.unshared ? solves : 0));
   PetscCall(PetscRegisterFinalize(Stop));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
