@@ -4,6 +4,7 @@
 #include <petsc/private/matimpl.h>
 #include <petsc/private/pcimpl.h>
 #include <petsc/private/snesimpl.h>
+#include <petsc/private/vecimpl.h>
 
 /* Types that do nothing but solve A x = b to a tolerance, as ours do */
 static const char plainTypes[] = " gmres fgmres lgmres dgmres pgmres pipefgmres gcr pipegcr cg groppcg pipecg pipecgrr pipelcg pipeprcg pipecg2 fcg pipefcg cr"
@@ -74,6 +75,12 @@ static bool HasFixedCount(KSP ksp)
   return test && (test->convmaxits || (ksp->rtol < PETSC_MACHINE_EPSILON / 100 && ksp->abstol < PetscSqr(PETSC_MACHINE_EPSILON)));
 }
 
+/* SLEPc's composite vectors change their length between solves, which work vectors that are made in mid-run do not follow */
+static bool HasArrays(Vec v)
+{
+  return !v || v->petscnative || v->ops->getarray;
+}
+
 const char *NatureWhyEssential(KSP ksp, Caller caller, bool exact)
 {
   const char *type = ((PetscObject)ksp)->type_name, *prefix = ((PetscObject)ksp)->prefix;
@@ -82,6 +89,7 @@ const char *NatureWhyEssential(KSP ksp, Caller caller, bool exact)
   if (IsAmong(type, " lsqr cgls cgne tsirm ") || (A && A->rmap->N != A->cmap->N)) return "least squares";
   if (caller == CALLER_TRUST_REGION || IsAmong(type, " nash stcg gltr qcg ") || KSPStopsAtNegativeCurvature(ksp)) return "a trust region";
   if (IsAmong(type, " cg ") && prefix && strstr(prefix, "tao_")) return "it tells the optimiser of negative curvature";
+  if (!HasArrays(ksp->vec_rhs)) return "its vectors hide their entries";
   if (NatureIsPreonly(type)) {
     if (!exact) return "it only applies its preconditioner";
     if (NatureIsExact(ksp) && FactorisesInPlace(ksp->pc)) return "its matrix is factorised in place";
