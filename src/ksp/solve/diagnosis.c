@@ -22,6 +22,7 @@ static const Words words[] = {
     [CAUSE_DIVERGENCE]            = {"the residual grew past the divergence tolerance", NULL},
     [CAUSE_PC_FAILED]             = {"the preconditioner failed",
                                      "use another -pc_type, or for a zero pivot -pc_factor_shift_type nonzero (-sub_pc_factor_shift_type on several ranks)"},
+    [CAUSE_SINGULAR_PC]           = {"the preconditioner is singular: it makes 0 of a residual that is not", "use another -pc_type"},
     [CAUSE_NONFINITE]             = {"a vector holds Inf or NaN",
                                      "check the right-hand side, the initial guess, the operator and the preconditioner, and that the system has "
                                                  "a solution; -fp_trap finds the first bad operation"},
@@ -49,7 +50,8 @@ static PetscBool SuggestsNoPreconditioner(const Ending *ending)
   const Cause cause = ending->cause;
 
   return (PetscBool)(ending->preconditioned && !ending->outOfRestarts && !ending->firstCause &&
-                     (cause == CAUSE_ITERATION_LIMIT || cause == CAUSE_DIVERGENCE || cause == CAUSE_PC_FAILED || cause >= CAUSE_BREAKDOWN));
+                     (cause == CAUSE_ITERATION_LIMIT || cause == CAUSE_DIVERGENCE || cause == CAUSE_PC_FAILED || cause == CAUSE_SINGULAR_PC ||
+                      cause >= CAUSE_BREAKDOWN));
 }
 
 /* Of a solve that has failed: whether another preconditioner might do better */

@@ -205,7 +205,7 @@ static PetscErrorCode Salvage(Solve *solve)
   PetscBool changed = PETSC_FALSE;
 
   PetscFunctionBegin;
-  if (solve->ksp->reason != KSP_DIVERGED_PC_FAILED) PetscCall(SolutionFallBack(&solve->engine->solution, &changed));
+  if (solve->ksp->reason != KSP_DIVERGED_PC_FAILED) PetscCall(SolutionFallBack(&solve->engine->solution, (PetscBool)(solve->ksp->reason > 0), &changed));
   if (changed) solve->ksp->rnorm = solve->engine->residual.norms.tested;
   StoppingGradeFailure(&solve->engine->stop);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -195,13 +195,17 @@ PetscErrorCode SolutionResume(Solution *solution, PetscReal norm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* At the end of a solve that missed its tolerance, goes back to the x set aside if the risk has not paid */
-PetscErrorCode SolutionFallBack(Solution *solution, PetscBool *changed)
+/*
+  At the end of a solve that missed its tolerance, goes back to the x set aside if the risk has not paid. If x was found as good as it can be,
+  the other must be known to be as good in the second norm: the floor of b - A x can lie above b itself.
+*/
+PetscErrorCode SolutionFallBack(Solution *solution, PetscBool approved, PetscBool *changed)
 {
   PetscFunctionBegin;
   const Norms aside = solution->fallbackNorms, now = solution->residual->norms;
 
   *changed = (PetscBool)(aside.own >= 0 || (aside.tested >= 0 && !(now.tested >= 0 && NormsWorst(now) <= NormsWorst(aside))));
+  if (approved && now.second >= 0 && !(aside.second >= 0 && aside.second <= now.second)) *changed = PETSC_FALSE;
   if (!*changed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecCopy(solution->fallback, solution->op->ksp->vec_sol));
   ResidualForget(solution->residual, solution->fallbackNorms);

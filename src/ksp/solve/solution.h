@@ -43,7 +43,7 @@ PetscErrorCode SolutionSetAside(Solution *);
 PetscErrorCode SolutionRestate(Solution *, PetscBool direct, PetscInt n, const PetscScalar c[], const Vec v[]);
 PetscErrorCode SolutionOfferImage(Solution *, Vec image, Vec surplus, PetscBool *taken);
 PetscErrorCode SolutionResume(Solution *, PetscReal norm);
-PetscErrorCode SolutionFallBack(Solution *, PetscBool *changed);
+PetscErrorCode SolutionFallBack(Solution *, PetscBool approved, PetscBool *changed);
 PetscErrorCode SolutionBuild(Solution *, KSP, PetscBool solving, Vec v, Vec *V);
 PetscErrorCode SolutionReset(Solution *);
 

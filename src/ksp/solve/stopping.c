@@ -208,7 +208,9 @@ PetscErrorCode StoppingIfNothingIsLeft(Stopping *stop, PetscBool stalled)
   if (norms.tested > stop->target && StoppingSeesInconsistency(stop, stalled)) {
     PetscCall(VecNorm(stop->ksp->vec_rhs, NORM_2, &bnorm));
     StoppingGiveUp(stop, norms.tested <= SLIGHT_SHARE * bnorm ? CAUSE_SLIGHTLY_INCONSISTENT : CAUSE_INCONSISTENT);
-  } else if (norms.own == 0) StoppingAtFloor(stop);
+  } else if (norms.own == 0 && norms.tested > PetscMax(stop->target, PETSC_SQRT_MACHINE_EPSILON * stop->residual->second.rhs) && stop->residual->op->turned)
+    StoppingGiveUp(stop, CAUSE_SINGULAR_PC);
+  else if (norms.own == 0) StoppingAtFloor(stop);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
