@@ -105,6 +105,35 @@ static PetscErrorCode CheckTimeSteps(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each solver steps on from its own answers. In short steps earlier solutions alone nearly meet the tolerance, always with the same error. */
+static PetscErrorCode CheckDrift(void)
+{
+  const Plate plate = {.m = 24, .units = 1e-4, .mass = 50};
+  const Load  load  = {.level = 1, .oneWall = PETSC_TRUE};
+  PetscReal   errors[2], norm;
+  Small       system;
+  KSP         ksp;
+  Vec         exact;
+
+  PetscFunctionBeginUser;
+  PetscCall(PlateCreate(plate, &system));
+  PetscCall(VecDuplicate(system.x, &exact));
+  for (int k = -1; k < 2; k++) {
+    PetscCall(CreateSolver(system.A, k > 0 ? KSPSHADOW : KSPGMRES, k < 0 ? "-pc_type redundant" : DEFAULTS, &ksp));
+    for (int step = 0; step < 300; step++) {
+      PetscCall(PlateLoad(plate, load, step ? system.x : NULL, &system));
+      PetscCall(KSPSolve(ksp, system.b, system.x));
+    }
+    PetscCall(k < 0 ? VecCopy(system.x, exact) : VecAXPY(system.x, -1, exact));
+    PetscCall(VecNorm(system.x, NORM_2, k < 0 ? &norm : &errors[k]));
+    PetscCall(KSPDestroy(&ksp));
+  }
+  Expect(errors[1] < 1e-4 * norm, "300 short time steps add up to an error of %g, and under gmres %g", (double)(errors[1] / norm), (double)(errors[0] / norm));
+  PetscCall(VecDestroy(&exact));
+  PetscCall(SmallDestroy(&system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ApplyCounted(PC pc, Vec v, Vec Mv)
 {
   PetscInt *calls;
@@ -251,6 +280,7 @@ static PetscErrorCode Checks(void)
   PetscCall(ForEachType(CheckPenalty));
   PetscCall(ForEachType(CheckScaledRows));
   PetscCall(CheckTimeSteps());
+  PetscCall(CheckDrift());
   PetscCall(ForEachType(CheckCost));
   PetscCall(ForEachType(CheckNeumann));
   PetscCall(ForEachType(CheckDifferences));

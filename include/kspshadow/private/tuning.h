@@ -108,6 +108,7 @@
 #define MOST_PAIRS        10    /* of vectors, in any kind that keeps pairs */
 #define VECTORS_PER_PAIR  7     /* of the budget, for each of them */
 #define LEAST_SAVING      2     /* products that earlier solutions must promise to save: one checks them, and their vector work is nearly another */
+#define LEAP_MARGIN       30    /* factor by which they must beat the tolerance to end a solve with no step */
 #define LONG_SOLVE        32    /* products; a shorter solve ends before the rise that kept columns give to its residual is repaid */
 #define WORTHWHILE_GROWTH 1.25  /* of s before it is raised, and of a solve's length before its columns are kept anew */
 #define SUBSPACE_SWEEPS   5

@@ -282,6 +282,24 @@ PetscErrorCode ProgressMarkKnown(Progress *progress, PetscReal norm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/*
+  A leap that barely meets the tolerance does not end the solve. It extrapolates, so its error is much the same from one time step to the
+  next, and adds up. A step removes most of it.
+*/
+static PetscErrorCode ReportLeap(Progress *progress)
+{
+  const KSP       ksp    = progress->ksp;
+  const PetscReal target = progress->stop->target;
+
+  PetscFunctionBegin;
+  if (target == 0 || LEAP_MARGIN * TrueNorm(progress) <= target || ksp->its + 1 >= ksp->max_it) PetscFunctionReturn(ReportSolution(progress));
+  progress->unreported = PETSC_FALSE;
+  ksp->its++;
+  PetscCall(StoppingReport(progress->stop, progress->residual->norms.tested));
+  if (ClaimsTolerance(ksp->reason)) StoppingWithhold(progress->stop);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* At the start of a run, moves the iterate into x if that lowers the true residual, which is an iteration. The run then starts anew from r. */
 PetscErrorCode ProgressLeap(Progress *progress, Vec r)
 {
@@ -294,7 +312,7 @@ PetscErrorCode ProgressLeap(Progress *progress, Vec r)
   if (progress->halt) PetscFunctionReturn(PETSC_SUCCESS);
   if (accepted) {
     OperatorSkipGain(progress->op);
-    PetscCall(ReportSolution(progress));
+    PetscCall(ReportLeap(progress));
     StoppingAtLimit(progress->stop);
     if (ksp->reason || OwnNorm(progress) == 0) progress->halt = ksp->reason ? HALT_FINISHED : HALT_DRIFT;
   } else ResidualRecover(progress->residual, r, solution->iterate->scale);
