@@ -15,6 +15,8 @@ static PetscErrorCode Stop(void)
 {
   PetscFunctionBegin;
   PetscCall(FollowStop());
+  /* A program that has read the environment's options again would be warned that ours was not used */
+  PetscCall(PetscOptionsClearValue(NULL, TALLY_OPTION));
   if (state.reports && state.tally->rank == 0) {
     const double seconds = TallyClock() - state.start;
 
