@@ -51,6 +51,11 @@ static void CheckBetweenMatrices(void)
     Expect(mean < 1.05 * best, "at a cost of %d it serves %d matrices for %g each, and the best fixed lag takes %g", cost, (int)life, (double)mean,
            (double)best);
   }
+  Age age = Fresh(5, 1);
+
+  AgeAddMatrix(&age);
+  AgeAddSolve(&age, (Effort){9, DIGITS}, 1.3 * DIGITS);
+  Expect(!AgeBearsNextMatrix(&age), "it is rebuilt if the next solve, though under the mean, costs more than a set-up and a fresh one");
   Expect(Life(30, 1, 0, 10000, PETSC_TRUE, &mean) == 10000, "while the count does not rise it is never rebuilt");
   Expect(Life(30, 5, 0, 10000, PETSC_TRUE, &mean) < 100, "one that stays worse than a fresh one is rebuilt in the end");
 }

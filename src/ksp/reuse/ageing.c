@@ -32,14 +32,17 @@ PetscBool AgeIsWorthKeeping(const Age *age)
 }
 
 /*
-  While the next matrix, at the latest rate, would cost less than the mean so far with the set-up (Silver and Meal, 1973). That alone would
-  never rebuild after a change that no other follows, as when the same values are assembled again and again.
+  While the next matrix, at the latest rate, would cost less than the mean so far with the set-up (Silver and Meal, 1973), and less than with
+  a set-up of its own: one dear solve lifts the mean above that. Neither would ever rebuild after a change that no other follows, as when
+  the same values are assembled again and again.
 */
 PetscBool AgeBearsNextMatrix(const Age *age)
 {
-  const PetscReal rate = EffortPerDigit((Effort){age->latest.products, age->gained});
+  const PetscReal matrices = (PetscReal)age->matrices, digits = age->total.digits / matrices;
+  const Effort    next = {EffortPerDigit((Effort){age->latest.products, age->gained}) * digits, digits};
 
-  return (PetscBool)(rate * age->total.digits < age->cost + age->total.products && Waste(age, age->total) < MOST_WASTE * age->cost);
+  return (PetscBool)(next.products < (age->cost + age->total.products) / matrices && Waste(age, next) < age->cost &&
+                     Waste(age, age->total) < MOST_WASTE * age->cost);
 }
 
 /* With the same matrix. Nothing tells how many more will come, so it waits until that has cost as much as a set-up. */
