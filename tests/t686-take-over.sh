@@ -85,11 +85,14 @@ below "$(applications fgmres)" "$(applications gmres)" "in place of fgmres, shad
 run "$program" run -all -- "$app" -pc_type jacobi -solves 2 -ksp_gmres_restart 77 -ksp_rtol 1e-12 -ksp_max_it 51 -ksp_error_if_not_converged -ksp_view \
   -ksp_shadow_max_vectors 8
 like "$status $(grep -c 'restart=77' <<<"$out") $(row '#1')" '^0 2 .* 2 0 .*given back where it failed' "where shadow fails, the program's solver and options step in"
-if "$app" -help 2>/dev/null | grep -q 'pc_type.* mpi '; then
-  run timeout 60 "$program" run -all -- "${launcher[@]}" -n 2 "$app" -mpi_linear_solver_server -ksp_type preonly -pc_type mpi -pc_mpi_minimum_count_per_rank 5
-  like "$status $(row '#1')" '^0 #1 preonly \+ mpi 3 0' "PETSc's solver server goes on working"
+# PETSc's shared memory has fixed keys, which may be taken
+server=("${launcher[@]}" -n 2 "$app" -mpi_linear_solver_server -mpi_linear_solver_server_use_shared_memory false -ksp_type preonly -pc_type mpi
+  -pc_mpi_minimum_count_per_rank 5 -mpi_linear_solver_server_minimum_count_per_rank 5)
+if timeout 60 "${server[@]}" >/dev/null 2>&1; then
+  run timeout 60 "$program" run -all -- "${server[@]}"
+  like "$status $(tail -n 1 <<<"$err" | tr -s ' ')" '^0 .* preonly \+ mpi 3 0' "PETSc's solver server goes on working"
 else
-  skip "the solver server" "this PETSc has no PCMPI"
+  skip "the solver server" "this PETSc does not start it with these options"
 fi
 run "$program" run -all -direct_rtol 1e-6 -- "$three" -steps 2 -ksp_view
 like "$out" 'relative=1e-06' "-direct_rtol sets a direct solver's tolerance"
